@@ -1,0 +1,1 @@
+"""Certified, outlier-robust persistent homology."""
