@@ -1,0 +1,191 @@
+"""What stands above the data of a table: titles, column names and units."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from subrips.errors import InputError
+from subrips.io.cells import HEAD, Row, is_disguised_number, is_missing
+from subrips.io.dataset import counted, quoted
+from subrips.io.delimited import Sheet
+
+_WHOLE = re.compile(r"[-+]?\d{1,18}")
+_UNIT = re.compile(r"[(\[].*[)\]]")
+
+
+class Layout(NamedTuple):
+    names: list[str]  # one a column, "" for a column with none; empty if there is no header
+    body: list[Row]
+    width: int
+    numeric: list[int]  # the columns in which most rows have a number
+
+
+def find_layout(sheet: Sheet, format: str | None, notices: list[str]) -> Layout:
+    """Part the rows into what is skipped, the header and the body."""
+    rows = sheet.rows
+    filled = [row for row in rows if len(row.words) < row.width]
+    if not filled:
+        raise no_numbers(rows)
+    sample = filled[:: -max(1, len(filled) // HEAD)]  # from the end, so that ties go against titles
+    width = Counter(row.width for row in sample).most_common(1)[0][0]
+    numeric = [
+        column
+        for column in range(width)
+        if 2 * sum(row.has_number(column) for row in sample) >= len(sample)
+    ]
+    start = _first_data_row(rows, width, numeric)
+    above, body = rows[:start], rows[start:]
+    if len(body) > 1 and body[0].cells and _is_numbered_header(body, not above, format, notices):
+        above, body = rows[: start + 1], rows[start + 1 :]
+    header, names = _choose_header(above, body, width, sheet.spaced)
+    if skipped := [row for row in above if row is not header]:
+        notices.append(skipped_notice(skipped))
+    width = max(width, len(names))
+    return Layout(names and names + [""] * (width - len(names)), body, width, numeric)
+
+
+def skipped_notice(skipped: Sequence[Row]) -> str:
+    text = quoted(" ".join(filter(None, skipped[0].cells)))
+    lines = counted(len(skipped), "line")
+    return f"Skipped {lines} above the data, from line {skipped[0].line}: {text}."
+
+
+def no_numbers(rows: Sequence[Row]) -> InputError:
+    for row in rows[:HEAD]:
+        for column, word in row.words.items():
+            if is_disguised_number(word):
+                return not_a_number(row, column, f"column {column + 1}")
+    found = f" (line {rows[0].line} begins {quoted(rows[0].cells[0])})" if rows else ""
+    return InputError(
+        f"it holds no numbers{found}. Give a table of points or a distance matrix, "
+        "with commas, semicolons, tabs or spaces between the numbers."
+    )
+
+
+def not_a_number(row: Row, column: int, label: str) -> InputError:
+    word = row.words.get(column, "")
+    if not word:
+        cause = "the cell is empty. Fill it in or remove the row"
+    elif word.startswith("="):
+        cause = "the formula has no saved value. Open the workbook in a spreadsheet and save it"
+    elif re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word):
+        cause = (
+            f"the comma in {word} may be a decimal mark or part thousands. "
+            "Save the file with decimal points and no thousands separators"
+        )
+    elif re.fullmatch(r"[-+]?\d*[.,]\d+", word):
+        cause = f"{word} has another decimal mark than the rest of the file. Use one throughout"
+    elif is_disguised_number(word):
+        cause = f"{quoted(word)} is not a plain number. Write the number alone"
+    else:
+        cause = f"{quoted(word)} is not a number. Correct it or remove the row"
+    return InputError(f"line {row.line}, {label}: {cause}, or choose other columns with --columns.")
+
+
+def are_row_numbers(values: Sequence[float]) -> bool:
+    """Whether these could be the index of a data frame, even a filtered or shuffled one."""
+    return len(set(values)) == len(values) and all(v >= 0 and v % 1 == 0 for v in values)
+
+
+def counts_rows(values: Sequence[float]) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return values[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(values))
+
+
+def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
+    """A damaged first row is data, so that it is reported and not skipped as a title."""
+    start = 0
+    for position, row in enumerate(rows[: min(HEAD, len(rows) - 1)]):
+        words = [word for column in numeric if (word := row.words.get(column, ""))]
+        numbers = [row.values[column] for column in numeric if row.has_number(column)]
+        if not row.words and row.width == 1 < width and row.values[0] == len(rows) - position - 1:
+            start = position + 1  # the count of points, as in PHYLIP and XYZ files
+        elif any(not is_missing(word) and not is_disguised_number(word) for word in words):
+            mostly_words = len(words) > len(numbers) and all(v % 1 == 0 for v in numbers)
+            if not numbers or mostly_words or (row.width != width and 0 in row.words):
+                start = position + 1
+        elif not numbers and not words and row.width < width and len(row.words) == 1:
+            start = position + 1  # a title over a column of text
+        elif row.width >= width or 0 not in row.words:
+            break
+    return start
+
+
+def _is_numbered_header(
+    rows: list[Row], is_first: bool, format: str | None, notices: list[str]
+) -> bool:
+    """Whether the first row is names that are numbers: 0, 1, 2 from pandas, years, or labels."""
+    top, body = rows[0], rows[1:]
+    corner = top.words.get(0)
+    names = top.cells if corner is None else top.cells[1:]
+    if not names or not all(map(_WHOLE.fullmatch, names)):
+        return False
+    numbers = [float(name) for name in names]
+    first_column = [row.values[0] for row in body]
+    labelled = all(0 in row.words for row in body)
+    one_short = corner is None and all(row.width == top.width + 1 for row in body)
+    if corner is not None or one_short:
+        if numbers == first_column and len(numbers) > 1:
+            return True
+        if not corner and are_row_numbers(numbers) and (labelled or are_row_numbers(first_column)):
+            return labelled or (counts_rows(numbers) and (numbers[0] == 0 or len(numbers) > 1))
+    steps = {b - a for a, b in pairwise(numbers)}
+    if not is_first or len(steps) != 1 or min(steps) <= 0:
+        return False
+    if corner is None and not (counts_rows(numbers) and numbers[-1] > 2 * numbers[0]):
+        return False
+    # Under a header, a program that writes 1.0 for a coordinate would not write a bare 1.
+    below = [cell for row in body[:HEAD] for cell in row.cells[top.width - len(names) :]]
+    spelled = quoted(", ".join(top.cells))
+    if format == "point-cloud" or any(map(_WHOLE.fullmatch, below)):
+        if len(numbers) > 2 and counts_rows(numbers) and len(body) != len(numbers):
+            notices.append(
+                f"Line {top.line} ({spelled}) is read as data. "
+                "If it holds the column names, remove it or start it with #."
+            )
+        return False
+    notices.append(
+        f"Line {top.line} ({spelled}) is read as column names. "
+        "If it is a point, pass --format point-cloud."
+    )
+    return True
+
+
+def _choose_header(
+    above: list[Row], body: list[Row], width: int, spaced: bool
+) -> tuple[Row | None, list[str]]:
+    """The last row that has a name for each column, unless it is the units under such a row."""
+    extent = max(row.extent for row in body)
+    fitting = []
+    for row in above:
+        names = list(row.cells)
+        if row.width == row.extent == width - 1 and _has_row_names(body, len(names)):
+            fitting.append((row, [""] + names))  # R writes no name over the row names
+        elif row.extent >= width and row.width <= extent and (width == 1 or row.width > 1):
+            fitting.append((row, names))
+    if len(fitting) > 1 and _are_units(fitting[-1][1]):
+        fitting.pop()
+    if fitting:
+        return fitting[-1]
+    if above and not spaced and len((last := above[-1]).words) == last.width > 1:
+        raise InputError(
+            f"line {last.line} has {counted(last.width, 'name')}, but line {body[0].line} has "
+            f"{counted(body[0].width, 'cell')}. Give each column one name, or start the line "
+            "with # if it is a title."
+        )
+    return None, []
+
+
+def _has_row_names(body: list[Row], names: int) -> bool:
+    first_column = [row.values[0] for row in body]
+    if names == 1:  # more often a title, so ask for all the evidence there can be
+        return counts_rows(first_column) and any(row.values[-1] % 1 for row in body)
+    return all(map(math.isnan, first_column)) or are_row_numbers(first_column)
+
+
+def _are_units(names: list[str]) -> bool:
+    given = [name for name in names if name]
+    return len(set(given)) < len(given) or all(map(_UNIT.fullmatch, given))
