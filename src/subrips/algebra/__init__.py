@@ -1,0 +1,1 @@
+"""Two-parameter modules: ranks, certificates, barcodes, features and presentations."""

@@ -1,0 +1,45 @@
+"""How functions are compiled.
+
+Compilation is lazy, and never uses `fastmath`: ties between distances decide what is a simplex.
+The cache on disk misses edits to a callee in another file, so empty it after such an edit.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Index as `array[at(i)]` in a hot loop. A signed index may count from the end, and the test for
+# that turns vector loads into gathers.
+at = np.uint64
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    options.update(nogil=True, no_cfunc_wrapper=True)
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:  # There is no folder that the cache could be written to.
+        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and that works in arrays that it is given.
+
+    It cannot allocate or return an array. In exchange it counts no references, which would
+    cost more than the arithmetic in our loops, and the budget sees all the memory that it uses.
+    """
+    return _cached(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and that makes arrays of its own."""
+    return _cached(function, _nrt=True)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))

@@ -1,0 +1,1 @@
+"""The approximation A(X): its contract and its two constructions."""

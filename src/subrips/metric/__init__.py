@@ -1,0 +1,1 @@
+"""From the caller's data to a space whose distances the kernels can read."""

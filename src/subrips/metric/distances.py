@@ -1,0 +1,114 @@
+"""Distances, as the kernels read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import at, helper, kernel
+
+EUCLIDEAN, CITYBLOCK, CHEBYSHEV, MATRIX = range(4)
+
+
+class Geometry(NamedTuple):
+    """Points in sweep order, which is by distance from an extreme point.
+
+    Distances here are *raw*: `Space.distance` turns them into the caller's, and keeps their order.
+    """
+
+    kind: int
+    table: np.ndarray  # One row for each axis, or the whole matrix.
+    key: np.ndarray  # The distance from the extreme point.
+    nearest: np.ndarray  # For a matrix, each row's least entry in each block of 64 columns.
+    rounding: float  # A bound on the relative error of a few distances added up.
+
+
+@helper
+def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np.ndarray) -> None:
+    """Put the distances from `p` to the points `low:high` at the start of `out`."""
+    count = high - low
+    if kind == MATRIX:
+        for k in range(count):
+            out[k] = table[at(p), at(low + k)]
+        return
+    for k in range(count):
+        out[k] = 0.0
+    for axis in range(table.shape[0]):
+        origin = table[axis, at(p)]
+        if kind == EUCLIDEAN:
+            for k in range(count):
+                gap = table[axis, at(low + k)] - origin
+                out[k] += gap * gap
+        elif kind == CITYBLOCK:
+            for k in range(count):
+                out[k] += abs(table[axis, at(low + k)] - origin)
+        else:
+            for k in range(count):
+                gap = abs(table[axis, at(low + k)] - origin)
+                out[k] = gap if gap > out[k] else out[k]
+    if kind == EUCLIDEAN:
+        for k in range(count):
+            out[k] = np.sqrt(out[k])
+
+
+@helper
+def _rank(keys: np.ndarray, value: float, inclusive: bool) -> int:
+    low, high = 0, len(keys)
+    while low < high:
+        middle = (low + high) >> 1
+        if keys[at(middle)] < value or (inclusive and keys[at(middle)] == value):
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def reach(geometry: Geometry, p: int, distance: float) -> tuple[int, int]:
+    """A range of points that holds `p` and every point within `distance` of it."""
+    if geometry.kind == MATRIX:  # The triangle inequality may fail, so look.
+        low, high = 0, geometry.nearest.shape[1]
+        while geometry.nearest[p, low] > distance:
+            low += 1
+        while geometry.nearest[p, high - 1] > distance:
+            high -= 1
+        return low * 64, min(high * 64, len(geometry.key))
+    key = geometry.key[p]
+    slack = distance + (key + distance) * geometry.rounding
+    return _rank(geometry.key, key - slack, False), _rank(geometry.key, key + slack, True)
+
+
+@kernel
+def distances_from(kind: int, table: np.ndarray, p: int, out: np.ndarray) -> None:
+    """Fill `out` with the distances from `p` to every point."""
+    distances(kind, table, p, 0, len(out), out)
+
+
+@kernel
+def narrow_gap(
+    geometry: Geometry, value: float, wanted: np.ndarray, gap: np.ndarray, row: np.ndarray,
+    first: int, max_steps: int,
+) -> int:  # fmt: skip
+    """Narrow `gap` to the greatest distance up to `value` and the least above it.
+
+    Starts at point `first`, and returns the next one. The search is over, and the number of points
+    is returned, as soon as `gap` lies within `wanted`.
+    """
+    n = len(geometry.key)
+    below, above = gap[0], gap[1]
+    steps = 0
+    for p in range(first, n):
+        if steps > max_steps:
+            return p
+        high = reach(geometry, p, above if above > wanted[1] else value)[1]
+        distances(geometry.kind, geometry.table, p, p + 1, high, row)
+        for k in range(high - p - 1):
+            if below < row[k] < above:
+                if row[k] <= value:
+                    below = row[k]
+                else:
+                    above = row[k]
+        gap[0], gap[1] = below, above
+        if below >= wanted[0] and above <= wanted[1]:
+            break
+        steps += (high - p) * (1 if geometry.kind == MATRIX else geometry.table.shape[0])
+    return n

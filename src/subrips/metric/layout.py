@@ -1,0 +1,59 @@
+"""A few coordinates for each point, to draw the data with. No guarantee depends on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_LANDMARKS = 48
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where to draw the points: one row for each of the caller's, in one to three columns.
+
+    `method` is "coordinates" (the data itself), "geographic" (longitude, then latitude, in
+    degrees), "principal components" or "multidimensional scaling". `axes` names the columns.
+    """
+
+    points: np.ndarray
+    axes: tuple[str, ...]
+    method: str
+
+
+def of_points(points: np.ndarray, names: tuple[str, ...]) -> Layout:
+    if points.shape[1] <= 3:
+        return Layout(points.copy(), names or ("x", "y", "z")[: points.shape[1]], "coordinates")
+    centred = points - points[0]
+    unit = np.abs(centred).max() or 1.0
+    centred = centred / unit
+    centred -= centred.mean(axis=0)
+    sample = centred[:: max(1, len(centred) // 500)]
+    directions = np.linalg.svd(sample, full_matrices=False)[2][:3]
+    return _projection(centred @ directions.T * unit, "component", "principal components")
+
+
+def of_places(latitude: np.ndarray, longitude: np.ndarray) -> Layout:
+    return Layout(np.column_stack([longitude, latitude]), ("longitude", "latitude"), "geographic")
+
+
+def of_matrix(matrix: np.ndarray, largest: float) -> Layout:
+    """Classical scaling of well-spread landmarks, with the other points placed among them."""
+    unit = largest or 1.0
+    landmarks, rows = [0], []
+    nearest = np.full(len(matrix), np.inf)
+    for _ in range(min(_LANDMARKS, len(matrix))):
+        rows.append(np.minimum(matrix[landmarks[-1]] / unit, 1.5) ** 2)  # 1.5 stands for inf.
+        nearest = np.minimum(nearest, rows[-1])
+        landmarks.append(int(nearest.argmax()))
+    squares = np.array(rows)
+    among = squares[:, landmarks[:-1]]
+    means = among.mean(axis=1)
+    values, vectors = np.linalg.eigh((means[:, None] + means - means.mean() - among) / 2)
+    values, vectors = values[::-1][:3], vectors[:, ::-1][:, :3]
+    weights = np.where(values > 1e-9, 1 / np.sqrt(np.maximum(values, 1e-9)), 0)
+    points = (means - squares.T) @ (vectors * weights) * (unit / 2)
+    return _projection(points, "axis", "multidimensional scaling")
+
+
+def _projection(points: np.ndarray, noun: str, method: str) -> Layout:
+    return Layout(points, tuple(f"{noun} {k + 1}" for k in range(points.shape[1])), method)
