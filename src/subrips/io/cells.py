@@ -14,12 +14,14 @@ _MISSING = re.compile(r"|n/?a|<na>|[+-]?nan|null|none|missing|[-–—?.]+|#[a-z
 _DISGUISED = re.compile(
     r"""=.+                                                      # a formula without its value
       | [-+(\[{\s]* (?:[$€£¥<>~]\s?)? [-+]? \d+ (?:[.,'\s]\d{3})* (?:[.,]\d+)? (?:e[-+]?\d+)?
-        (?: \s?[%‰$€£¥] | \s?°\s?[a-z]? | \s[a-zµ/]{1,4} | [-)\]},;]* )
+        (?: \s?[%‰$€£¥] | \s?°.* | [-)\]},;]*
+          | \s (?!jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) [a-zµ/]{1,4} )
       | [-+]? \d*[.,]\d+ [a-zµ/]{1,4}""",
     re.VERBOSE | re.IGNORECASE,
 )
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?""")
 _SIGNS = str.maketrans("−–\xa0\u202f\u2009’dD", "--   'ee")
+_SIGNS |= {0xFEE0 + ord(sign): ord(sign) for sign in "+-.,0123456789"}  # their full-width forms
 _FORTRAN = re.compile(r"\.\d*[dD][-+]?\d+$")
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from subrips.errors import InputError
 from subrips.io.cells import HEAD, Row, RowParser, decimal_mark, is_number
+from subrips.io.dataset import listed
 from subrips.io.source import check_count
 
 NumberedLines = Iterable[tuple[int, str]]
@@ -24,8 +25,9 @@ SEPARATORS = {  # in order of precedence
 }
 
 _SHEET_ERROR = r"(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
-_COMMENT = re.compile(rf'\s*(?:"?# |#(?!{_SHEET_ERROR})|%(?:[ %]|$)|//|"?sep=."?\s*$)')
+_COMMENT = re.compile(rf'\s*(?:"?# |#(?![,;]|{_SHEET_ERROR})|%(?:[ %]|$)|//|```|"?sep=."?\s*$)')
 _TRAILING_COMMENT = re.compile(rf"(?<=[\d.])(?: +#(?!{_SHEET_ERROR})|[,;]?\s*# )")
+_HASHED_NAME = re.compile(r"#\w")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _MIXED_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _SAMPLED_LENGTH = 400
@@ -37,6 +39,7 @@ class Sheet(NamedTuple):
     rows: list[Row]
     spaced: bool = False  # cells are parted by whitespace, so a name or title may fall to pieces
     commented_names: Sequence[str] = ()  # the comment above the data, where NumPy puts a header
+    decimal_commas: bool = False
 
 
 def is_comment(line: str) -> bool:
@@ -68,7 +71,7 @@ def find_separator(lines: NumberedLines, candidates: Sequence[str] = tuple(SEPAR
         with_stuck[separator] = sum(any(map(is_stuck, cells)) for cells in rows)
     most = max(with_numbers.values())
     usable = [each for each in candidates if 2 * with_numbers[each] >= most]
-    if any(re.search(r'"|[^\W\deE]', line) for line in sample[-1:]) and len(usable) > 1:
+    if any(re.search(r'"|[^\W\deE]', line) for line in sample) and len(usable) > 1:
         usable = [each for each in usable if each != MIXED]  # text may hold any separator
     return next((each for each in usable if 2 * with_stuck[each] < with_numbers[each]), usable[0])
 
@@ -86,15 +89,21 @@ def is_stuck(cell: str) -> bool:
 def split_lines(lines: NumberedLines, separator: str, notices: list[str]) -> Sheet:
     mark = _find_mark(lines, separator, notices)
     parser = RowParser(mark, notices)
-    for number, cells in _records(lines, separator):
+    hidden: list[str] = []
+    for number, cells in _records(lines, separator, hidden):
         parser.add(number, cells)
         check_count(parser.size)
+    if hidden:
+        notices.append(
+            f"Lines that start with # are skipped as comments, even rows: line {listed(hidden)}. "
+            "If the # is part of a name, put the name in quotes."
+        )
     names: list[str] = []
     for _, line in lines:
         if not is_comment(line):
             break
         names = [cell.strip() for cell in _split(line.lstrip("#%/ "), separator)]
-    return Sheet(parser.rows, separator in (SPACES, MIXED), names)
+    return Sheet(parser.rows, separator in (SPACES, MIXED), names, mark == ",")
 
 
 def _find_mark(lines: NumberedLines, separator: str, notices: list[str]) -> str | None:
@@ -116,10 +125,17 @@ def _find_mark(lines: NumberedLines, separator: str, notices: list[str]) -> str 
     return mark
 
 
-def _records(lines: NumberedLines, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    lines: NumberedLines, separator: str, hidden: list[str] | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each row. `hidden` collects the numbers of comments that look like rows."""
     remaining = iter(lines)
     for number, line in remaining:
         if is_comment(line):
+            if hidden is not None and _HASHED_NAME.match(line):
+                cells = _split(line, separator)[1:]
+                if cells and 2 * sum(map(is_number, cells)) > len(cells):
+                    hidden.append(str(number))
             continue
         line = without_comment(line)
         if '"' not in line or separator in (SPACES, MIXED):

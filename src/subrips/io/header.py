@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from subrips.errors import InputError
@@ -13,7 +13,8 @@ from subrips.io.dataset import counted, quoted
 from subrips.io.delimited import Sheet
 
 _WHOLE = re.compile(r"[-+]?\d{1,18}")
-_UNIT = re.compile(r"[(\[].*[)\]]")
+_UNIT = re.compile(r"[(\[].*[)\]]|-+")
+_NAME_WITH_UNIT = re.compile(r"-+|\d+ ?(?:%|[^\W\d_]+)")  # 450 nm, 95%, or a dash for no unit
 
 
 class Layout(NamedTuple):
@@ -65,6 +66,14 @@ def no_numbers(rows: Sequence[Row]) -> InputError:
     )
 
 
+def stray_line(row: Row) -> InputError:
+    column, word = next((column, word) for column, word in row.words.items() if word)
+    return InputError(
+        f"line {row.line}, column {column + 1}: {quoted(word)} is text among the rows of numbers. "
+        "Correct the line, remove it, or start it with #."
+    )
+
+
 def not_a_number(row: Row, column: int, label: str) -> InputError:
     word = row.words.get(column, "")
     if not word:
@@ -97,21 +106,36 @@ def counts_rows(values: Sequence[float]) -> bool:
 
 def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
     """A damaged first row is data, so that it is reported and not skipped as a title."""
-    start = 0
+    start, under_names = 0, False
     for position, row in enumerate(rows[: min(HEAD, len(rows) - 1)]):
         words = [word for column in numeric if (word := row.words.get(column, ""))]
         numbers = [row.values[column] for column in numeric if row.has_number(column)]
+        count = row.width - len(row.words)
         if not row.words and row.width == 1 < width and row.values[0] == len(rows) - position - 1:
-            start = position + 1  # the count of points, as in PHYLIP and XYZ files
-        elif any(not is_missing(word) and not is_disguised_number(word) for word in words):
-            mostly_words = len(words) > len(numbers) and all(v % 1 == 0 for v in numbers)
-            if not numbers or mostly_words or (row.width != width and 0 in row.words):
-                start = position + 1
-        elif not numbers and not words and row.width < width and len(row.words) == 1:
-            start = position + 1  # a title over a column of text
-        elif row.width >= width or 0 not in row.words:
+            is_above = True  # the count of points, as in PHYLIP and XYZ files
+        elif not count:
+            is_title = not words and row.width < width and len(row.words) == 1
+            is_above = is_title or any(map(_is_name, words)) or _are_names_with_units(words)
+            under_names |= is_above and row.width >= width - 1 and len(words) > 1
+        elif under_names or not any(map(_is_name, words)):
+            is_above = False
+        elif row.width == width:
+            is_above = len(words) > len(numbers) and all(value % 1 == 0 for value in numbers)
+        else:
+            is_above = 0 in row.words and count < len(numeric)  # a title with a year in it
+        if is_above:
+            start = position + 1
+        elif not any(map(_is_name, row.words.values())) or (not words and row.width == width):
             break
     return start
+
+
+def _is_name(word: str) -> bool:
+    return not is_missing(word) and not is_disguised_number(word)
+
+
+def _are_names_with_units(words: list[str]) -> bool:
+    return len(words) > 1 and all(map(_NAME_WITH_UNIT.fullmatch, words))
 
 
 def _is_numbered_header(
@@ -120,17 +144,23 @@ def _is_numbered_header(
     """Whether the first row is names that are numbers: 0, 1, 2 from pandas, years, or labels."""
     top, body = rows[0], rows[1:]
     corner = top.words.get(0)
-    names = top.cells if corner is None else top.cells[1:]
-    if not names or not all(map(_WHOLE.fullmatch, names)):
+    first = int(corner is not None)
+    names = list(takewhile(_WHOLE.fullmatch, top.cells[first:]))
+    others = range(first + len(names), top.width)
+    if not names or not all(_is_name(top.words.get(column, "")) for column in others):
         return False
     numbers = [float(name) for name in names]
     first_column = [row.values[0] for row in body]
-    labelled = all(0 in row.words for row in body)
+    labelled = all(row.words.get(0) for row in body)
     one_short = corner is None and all(row.width == top.width + 1 for row in body)
     if corner is not None or one_short:
         if numbers == first_column and len(numbers) > 1:
             return True
-        if not corner and are_row_numbers(numbers) and (labelled or are_row_numbers(first_column)):
+        indexed = 2 * sum(value % 1 == 0 for value in first_column) > len(body)
+        if not corner and numbers[:2] == [0, 1] and counts_rows(numbers) and indexed:
+            return True
+        row_names = labelled or are_row_numbers(first_column)
+        if not corner and row_names and is_first and are_row_numbers(numbers):
             return labelled or (counts_rows(numbers) and (numbers[0] == 0 or len(numbers) > 1))
     steps = {b - a for a, b in pairwise(numbers)}
     if not is_first or len(steps) != 1 or min(steps) <= 0:
@@ -138,10 +168,10 @@ def _is_numbered_header(
     if corner is None and not (counts_rows(numbers) and numbers[-1] > 2 * numbers[0]):
         return False
     # Under a header, a program that writes 1.0 for a coordinate would not write a bare 1.
-    below = [cell for row in body[:HEAD] for cell in row.cells[top.width - len(names) :]]
+    below = [cell for row in body[:HEAD] for cell in row.cells[first : others.start]]
     spelled = quoted(", ".join(top.cells))
     if format == "point-cloud" or any(map(_WHOLE.fullmatch, below)):
-        if len(numbers) > 2 and counts_rows(numbers) and len(body) != len(numbers):
+        if numbers[:3] == [0, 1, 2] and len(body) != len(numbers):
             notices.append(
                 f"Line {top.line} ({spelled}) is read as data. "
                 "If it holds the column names, remove it or start it with #."

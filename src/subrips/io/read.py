@@ -135,7 +135,8 @@ def _read_text(
         mixed = split_lines(lines, MIXED, notices)
         if shape in TRIANGLES or read_triangle(mixed.rows, shape, []):
             separator, sheet = MIXED, mixed
-    return f"text with {SEPARATORS[separator]}", _read_sheet(sheet, shape, wanted, notices)
+    kind = f"text with {SEPARATORS[separator]}" + " and decimal commas" * sheet.decimal_commas
+    return kind, _read_sheet(sheet, shape, wanted, notices)
 
 
 def _read_sheet(

@@ -41,7 +41,7 @@ def interpret(block: Block, format: str | None, notices: list[str]) -> Dataset:
     if format in TRIANGLES:
         return _half_of(values, format)
     if format == "distance":
-        if height == width:
+        if height == width and (height > 1 or values[0, 0] == 0):
             return _matrix(values, "square")
         if min(height, width) == 1 and side_of_triangle(values.size):
             return from_triangle(values.ravel(), "upper-distance")  # SciPy's condensed form

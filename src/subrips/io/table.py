@@ -8,9 +8,16 @@ import numpy as np
 from subrips.errors import InputError
 from subrips.io.cells import HEAD, Row, is_disguised_number, is_missing
 from subrips.io.columns import Wanted, label, select
-from subrips.io.dataset import Dataset, Floats, counted, listed, quoted
+from subrips.io.dataset import Dataset, Floats, counted, listed
 from subrips.io.delimited import Sheet
-from subrips.io.header import Layout, are_row_numbers, counts_rows, find_layout, not_a_number
+from subrips.io.header import (
+    Layout,
+    are_row_numbers,
+    counts_rows,
+    find_layout,
+    not_a_number,
+    stray_line,
+)
 from subrips.io.shapes import Block, has_zero_diagonal, interpret
 from subrips.io.source import check_count
 
@@ -75,10 +82,7 @@ def _check_widths(layout: Layout, spaced: bool, notices: list[str]) -> None:
     for row in layout.body:
         extra = range(layout.width, row.width)
         if row.extent < needed and len(row.words) == row.width:
-            raise InputError(
-                f"line {row.line}, column 1: {quoted(row.words[0])} is text among the rows of "
-                "numbers. Remove the line, or start it with #."
-            )
+            raise stray_line(row)
         if row.extent < needed or any(map(row.has_number, extra)):
             cure = "Put quotes around text that holds a " + ("space" if spaced else "separator")
             cure = "Fill in what is missing" if row.extent < needed else cure
@@ -143,7 +147,7 @@ def _is_index(layout: Layout, values: Floats, chosen: list[int], notices: list[s
     if len(chosen) == len(values) + 1 and has_zero_diagonal(values[:HEAD, chosen[1 : HEAD + 1]]):
         return True
     others = values[:HEAD, chosen[1:]]
-    if not layout.names and column == 0 and (others != np.round(others)).any():
+    if not layout.names and column == 0 and len(chosen) > 2 and (others != np.round(others)).any():
         return True
     notices.append(
         f"The numbers in {label(column, layout.names)} count the rows, and are used as a "
@@ -154,8 +158,11 @@ def _is_index(layout: Layout, values: Floats, chosen: list[int], notices: list[s
 
 def _labelled_order(layout: Layout, chosen: list[int]) -> list[int]:
     """If rows and columns have the same labels, the columns in the order of the rows."""
-    if not layout.names or chosen[0] == 0 or not len(chosen) == len(layout.body) > 1:
+    if not layout.names or not len(chosen) == len(layout.body) > 1:
         return []
     by_name = {layout.names[column]: column for column in chosen}
-    labels = [row.words.get(chosen[0] - 1, "") for row in layout.body]
-    return [by_name[each] for each in labels] if sorted(labels) == sorted(by_name) else []
+    for column in layout.body[0].words:
+        labels = [row.words.get(column, "") for row in layout.body]
+        if sorted(labels) == sorted(by_name):
+            return [by_name[each] for each in labels]
+    return []

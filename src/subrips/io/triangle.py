@@ -6,8 +6,8 @@ import numpy as np
 
 from subrips.errors import InputError
 from subrips.io.cells import HEAD, Row, is_missing
-from subrips.io.dataset import Dataset, Floats, quoted
-from subrips.io.header import skipped_notice
+from subrips.io.dataset import Dataset, Floats, counted, quoted
+from subrips.io.header import skipped_notice, stray_line
 from subrips.io.shapes import TRIANGLES, from_triangle
 
 
@@ -19,10 +19,13 @@ def read_triangle(rows: Sequence[Row], format: str | None, notices: list[str]) -
     """
     if not rows or format == "point-cloud":
         return None
-    labelled = bool(rows[-1].words.get(0)) and not is_missing(rows[-1].words[0])
+    last = rows[-3:]
+    labelled = 2 * sum(not is_missing(row.words.get(0, "")) for row in last) > len(last)
     skipped = _count_titles(rows, labelled)
     filled = [row for row in rows[skipped:] if row.width > labelled]
     shape = _shape(filled, labelled)
+    if shape is None and format not in TRIANGLES:
+        _check_not_damaged(filled, labelled)
     decorated = skipped or any(row.words for row in filled[:2])
     if format not in TRIANGLES and (shape is None or (decorated and len(filled) < 3)):
         return None
@@ -75,6 +78,28 @@ def _shape(rows: Sequence[Row], labelled: bool) -> str | None:
     if lengths == list(range(1, len(rows) + 1)):
         return "lower-distance"
     return "upper-distance" if lengths == list(range(len(rows), 0, -1)) else None
+
+
+def _check_not_damaged(rows: Sequence[Row], labelled: bool) -> None:
+    """Name the flaw in what is nearly a triangle, which as a table would be wrong on every line."""
+    numeric = [row for row in rows if len(row.words) < row.width]
+    if len(numeric) < 4:
+        return
+    if _shape(numeric, labelled):
+        raise stray_line(next(row for row in rows if len(row.words) == row.width))
+    lengths = [row.width - _first_filled(row, labelled) for row in numeric]
+    if min(lengths) > 2 or max(lengths) < 4 or any(row.width - 1 in row.words for row in numeric):
+        return
+    steps = np.diff(lengths)
+    for step in (1, -1):
+        if 2 * np.count_nonzero(steps == step) >= len(steps):
+            wrong = np.flatnonzero(steps != step)
+            position = wrong[0] + 1 if len(wrong) else int(np.argmin(lengths))
+            raise InputError(
+                f"it is nearly a triangle of distances, but line {numeric[position].line} has "
+                f"{counted(lengths[position], 'number')}. Check that no row or cell is missing. "
+                "If lines break anywhere, pass --format lower-distance or upper-distance."
+            )
 
 
 def _entries(row: Row, labelled: bool) -> Floats:
