@@ -97,6 +97,7 @@ def test_a_saved_form_reads_like_the_clean_file(read_text, form):
         ("a,x,y\nLot #1,1.5,-2.25\nLot # 2,0.125,4\n,-3,1250.5\n", "text"),
         ("a;x;y\n01.02.2024;1,5;-2,25\n02.02.2024;0,125;4\n03.02.2024;-3;1250,5\n", "text"),
         ("a,x,y\np,1.5,-2.25\nq,0.125,4\nr,-3,1250.5\nTotal,-1.375,1252.25\n", "line 5"),
+        (CLEAN.replace(",", ",,"), "empty: column 2"),
         (CLEAN + "#9,9\n", "line 5"),
         ("#,x,y\n1,1.5,-2.25\n2,0.125,4\n3,-3,1250.5\n", "row index"),
         ("a,x,y\n10 Jan,1.5,-2.25\n11 Jan,0.125,4\n2 May,-3,1250.5\n", "text"),
@@ -218,6 +219,11 @@ def test_columns_by_name_or_position(read_text, columns):
 def test_columns_by_a_name_in_a_legacy_code_page(read_text, name, encoding):
     dataset = read_text(CLEAN.replace("y", name).encode(encoding), columns=name.upper())
     assert dataset.data.ravel().tolist() == [-2.25, 4, 1250.5]
+
+
+def test_columns_by_a_name_typed_in_an_ascii_locale(read_text):
+    typed = "höhe".encode().decode("ascii", "surrogateescape")
+    assert read_text(CLEAN.replace("y", "Höhe"), columns=typed).columns == ("Höhe",)
 
 
 def test_columns_by_the_commented_header_of_numpy(read_text):

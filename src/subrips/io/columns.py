@@ -4,6 +4,7 @@ import operator
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from subrips.errors import InputError
 from subrips.io.dataset import listed, quoted
@@ -85,6 +86,8 @@ def _named(name: str, names: Sequence[str]) -> list[int]:
     """Exact matches, or else those in any letter case, or else those in another code page."""
     if name in names:
         return [column for column, each in enumerate(names) if each == name]
+    with suppress(UnicodeError):  # an ASCII locale leaves the command line undecoded
+        name = name.encode(errors="surrogateescape").decode()
     key = _folded(name)
     return [column for column, each in enumerate(names) if _folded(each) == key] or [
         column for column, each in enumerate(names) if key in map(_folded, _other_readings(each))

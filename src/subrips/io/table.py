@@ -101,13 +101,14 @@ def _data_columns(
     layout: Layout, values: Floats, words: dict[int, list[Row]], notices: list[str]
 ) -> list[int]:
     """The columns that are neither empty, nor text, nor the row index."""
-    chosen, text, empty = [], [], []
+    chosen: list[int] = []
+    text, empty = [], []
     for column in range(layout.width):
         filled = [row for row in words[column] if not is_missing(row.words.get(column, ""))]
         numbers = np.count_nonzero(~np.isnan(values[:, column]))
         if not filled and len(words[column]) == len(values):
             named = layout.names and layout.names[column]
-            if named or any(row.words.get(column) for row in words[column]):
+            if named or chosen or any(row.words.get(column) for row in words[column]):
                 empty.append(label(column, layout.names))
         elif filled and len(filled) >= _TEXT_SHARE * (len(filled) + numbers):
             sample = filled[:HEAD]
