@@ -1,1 +1,24 @@
-"""Certified, outlier-robust persistent homology."""
+"""Certified, outlier-robust persistent homology from the subdivision-Rips bifiltration."""
+
+from .algebra.features import Feature
+from .algebra.module import Module
+from .errors import InputError, LimitError
+from .filtration.contract import Filtration, Scale
+from .io.read import read
+from .pipeline import approximate, persistence
+from .result import Persistence
+from .version import __version__
+
+__all__ = [
+    "Feature",
+    "Filtration",
+    "InputError",
+    "LimitError",
+    "Module",
+    "Persistence",
+    "Scale",
+    "__version__",
+    "approximate",
+    "persistence",
+    "read",
+]

@@ -132,6 +132,24 @@ def _sizes(sets: Sets, out: np.ndarray) -> None:
         out[s] = total
 
 
+def largest_holder(sets: Sets, n_points: int) -> np.ndarray:
+    """For each point, the size of the largest set that holds it."""
+    out = np.zeros(n_points, np.int32)
+    _largest_holder(sets, sizes(sets), out)
+    return out
+
+
+@kernel
+def _largest_holder(sets: Sets, sizes: np.ndarray, out: np.ndarray) -> None:
+    for s in range(len(sizes)):
+        for entry in range(sets.start[s], sets.start[s + 1]):
+            word = sets.word[entry]
+            while word:
+                point = sets.block[entry] * 64 + lowest_bit(word)
+                out[point] = max(out[point], sizes[s])
+                word &= word - ONE
+
+
 def members(sets: Sets, index: int) -> np.ndarray:
     """The points of one set, rising."""
     entries = slice(sets.start[index], sets.start[index + 1])

@@ -79,6 +79,12 @@ class Budget:
         sibling.__dict__.update(self.__dict__, steps=0)
         return sibling
 
+    def restarted(self) -> "Budget":
+        """The same allowance, for the tasks that follow a stop."""
+        successor = self.for_task()
+        successor.stop = threading.Event()
+        return successor
+
     def spend(self, steps: int) -> None:
         """Count steps, and raise if the task must end."""
         self.steps += int(steps)

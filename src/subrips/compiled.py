@@ -4,11 +4,13 @@ Compilation is lazy, and never uses `fastmath`: ties between distances decide wh
 The cache on disk misses edits to a callee in another file, so empty it after such an edit.
 """
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,3 +45,22 @@ def helper(function: Function) -> Function:
     """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+class _FirstCompilation(event.Listener):
+    """Explains the wait, once. Loading from the cache raises no event."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("subrips."):
+            self.told = True
+            logging.getLogger("subrips").warning(
+                "Compiling subrips for this machine. That takes up to a minute, the first time only."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompilation())

@@ -1,4 +1,4 @@
-"""The two errors that subrips raises on purpose."""
+"""The errors that subrips raises on purpose."""
 
 from typing import Any
 
@@ -15,4 +15,12 @@ class LimitError(RuntimeError):
 
     def __init__(self, message: str, partial: Any = None) -> None:
         super().__init__(message)
+        self.partial = partial
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been finished as `partial`, like a `LimitError`."""
+
+    def __init__(self, partial: Any = None) -> None:
+        super().__init__()
         self.partial = partial

@@ -1,10 +1,14 @@
 """The stored form of a two-parameter module."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..columns import Columns
+from ..budget import MAX_INDEX
+from ..columns import Columns, side_by_side, zero_columns
+from ..errors import LimitError
+from ..homology.bars import Bars
 
 
 class Tower(NamedTuple):
@@ -25,3 +29,17 @@ class Tower(NamedTuple):
     death: np.ndarray  # int32 densities below `birth`; 0 for never
     relation: Columns
     image: Columns
+
+
+def stack(bars: Sequence[Bars], images: Sequence[Columns]) -> Tower:
+    """Number the bars of all scales through. `images` has one entry fewer."""
+    first = np.cumsum([0, *(len(scale.birth) for scale in bars)])
+    if first[-1] > MAX_INDEX:
+        raise LimitError(f"The module has over {MAX_INDEX:,} generators. Raise epsilon.")
+    return Tower(
+        first,
+        np.concatenate([scale.birth for scale in bars]),
+        np.concatenate([scale.death for scale in bars]),
+        side_by_side([scale.relation for scale in bars], first),
+        side_by_side([*images, zero_columns(len(bars[-1].birth))], first[1:]),
+    )

@@ -37,6 +37,11 @@ class Facets(Sequence[np.ndarray]):
     def __repr__(self) -> str:
         return f"<{len(self):,} facets>"
 
+    @cached_property
+    def crowding(self) -> np.ndarray:
+        """For each slot, the size of the largest facet that holds it."""
+        return bitsets.largest_holder(self.sets, len(self.rows))
+
 
 @dataclass(frozen=True, eq=False)
 class Scale:
@@ -100,6 +105,14 @@ class Filtration(Sequence[Scale]):
     def outers(self) -> np.ndarray:
         """Each scale's `outer`."""
         return np.array([scale.outer for scale in self.scales])
+
+    @cached_property
+    def bulk_radius(self) -> float:
+        """A size of the data that outliers cannot inflate: where a facet first has 90% of it."""
+        for scale in self.scales:
+            if bitsets.sizes(scale.facets.sets).max() >= 0.9 * self.n_points:
+                return scale.outer
+        return self.scales[-1].outer
 
     @property
     def horizon(self) -> float:

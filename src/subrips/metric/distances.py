@@ -51,7 +51,8 @@ def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np
 
 
 @helper
-def _rank(keys: np.ndarray, value: float, inclusive: bool) -> int:
+def rank(keys: np.ndarray, value: float, inclusive: bool) -> int:
+    """How many of the sorted keys lie below `value`, or up to it."""
     low, high = 0, len(keys)
     while low < high:
         middle = (low + high) >> 1
@@ -74,7 +75,7 @@ def reach(geometry: Geometry, p: int, distance: float) -> tuple[int, int]:
         return low * 64, min(high * 64, len(geometry.key))
     key = geometry.key[p]
     slack = distance + (key + distance) * geometry.rounding
-    return _rank(geometry.key, key - slack, False), _rank(geometry.key, key + slack, True)
+    return rank(geometry.key, key - slack, False), rank(geometry.key, key + slack, True)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,11 @@ class Space:
         """A finite distance between two extreme points: the size of the data."""
         is_matrix = self.geometry.kind == MATRIX
         return self.distance(self.raw_span if is_matrix else self.geometry.key[-1])
+
+    @cached_property
+    def is_finite(self) -> bool:
+        """Whether every pair of points is joined at some radius."""
+        return self.geometry.kind != MATRIX or bool(self.geometry.table.max() < np.inf)
 
     def distance(self, raw: float) -> float:
         """The caller's distance for a raw one."""

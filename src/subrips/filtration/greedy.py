@@ -1,0 +1,52 @@
+"""The greedy construction of A(X): at each scale, few sets that hold every small set.
+
+A scale covers every set of diameter up to D by sets of diameter up to F = f D, and the next scale's
+D is g times the least distance left uncovered. With f g = (1+ε)², that is a (1+ε)-interleaving.
+"""
+
+import math
+from collections.abc import Iterator
+
+from .. import bitsets
+from ..bitsets import Sets
+from ..budget import Budget
+from ..metric.cells import join_cells
+from ..metric.space import Space
+from .absorb import absorb
+from .cliques import TUNE, cover_cliques
+from .contract import Step
+
+__all__ = ["absorb", "cover", "plan"]
+
+TUNE[:] = 16, 128, 0.5, 4, 0, 1.5, 0, 0
+
+
+def plan(space: Space, epsilon: float) -> Iterator[Step]:
+    stretch = (1 + epsilon) ** TUNE[5]
+    if epsilon >= 0.5:  # From F = 2 D on, a scale adds at most one facet a point, in any metric.
+        stretch = max(stretch, 2.0)
+    stride = (1 + epsilon) ** 2 / stretch
+    tolerance = min(epsilon, 1) / 200  # Gaps between distances that are not worth looking for.
+    covered = outer = 0.0
+    while True:
+        allowed = stretch * covered
+        outer = max(outer, space.distance_up_to(allowed, tolerance) / 2)
+        everything = allowed >= space.distance(space.raw_span) and space.is_finite
+        uncovered = math.inf if everything else space.distance_above(covered, tolerance)
+        inner = math.inf if uncovered == math.inf else math.nextafter(uncovered / 2, 0)
+        thresholds = (space.raw(covered), space.raw(allowed))
+        yield Step(allowed / (2 + 2 * epsilon), max(inner, covered / 2), outer, thresholds)
+        if uncovered == math.inf:
+            return
+        covered = stride * uncovered
+
+
+def cover(space: Space, step: Step, budget: Budget) -> Sets:
+    covered, allowed = step.thresholds
+    radius = (allowed - covered) / TUNE[0]
+    if radius < 4 * allowed * space.geometry.rounding:
+        radius = 0.0
+    cell, cells, graph, degree = join_cells(space.geometry, radius, covered, allowed, budget)
+    cliques = cover_cliques(cells, graph, degree, covered, allowed, budget)
+    del graph
+    return bitsets.unite(bitsets.from_pairs(cell, space.slot, len(cells.centre)), cliques, budget)

@@ -1,0 +1,188 @@
+"""From whatever the caller passed to a `Space`, or to an error that says what to change."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..budget import Budget, OutOfMemory
+from ..errors import InputError, LimitError
+from . import matrices
+from . import space as spaces
+from .distances import CHEBYSHEV, CITYBLOCK, EUCLIDEAN
+from .space import Space
+
+Metric = str | Callable[[np.ndarray, np.ndarray], float]
+
+MAX_POINTS = 5_000_000
+MAX_MATRIX_POINTS = 40_000
+MAX_MAGNITUDE = 1e280  # Leaves room to multiply a distance by (1+ε)².
+EARTH_RADIUS_KM = 6371.0088  # The mean radius.
+
+_NORMS = {
+    **dict.fromkeys(["euclidean", "l2", "minkowski"], EUCLIDEAN),
+    **dict.fromkeys(["cityblock", "manhattan", "l1"], CITYBLOCK),
+    **dict.fromkeys(["chebyshev", "infinity"], CHEBYSHEV),
+}
+
+
+def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Space:
+    """Check the data, which is never modified, and order it for the kernels."""
+    if not (isinstance(metric, str) or callable(metric)):
+        raise InputError(f"metric must be a name or a function of two points, not {metric!r}.")
+    name = metric.lower() if isinstance(metric, str) else "callable"
+    values = _array(data)
+    if name == "precomputed":
+        side = matrices.side_of(values.shape)
+        _reserve_matrix(side, budget)
+        matrix = matrices.square(values)
+        matrices.tidy(matrix, values.dtype.kind == "f" and values.itemsize < 8)
+        return _of_matrix(matrix, name)
+    points = _points(values, name)
+    if name in _NORMS:
+        names = names or tuple(str(column) for column in getattr(data, "columns", ()))
+        return spaces.of_points(points, _NORMS[name], name, names)
+    if name == "geographic":
+        return spaces.of_places(np.radians(_places(points, name, 90)), EARTH_RADIUS_KM, name)
+    if name == "haversine":
+        return spaces.of_places(_places(points, name, np.pi / 2), 1.0, name)
+    _reserve_matrix(len(points), budget)
+    matrix = _pairwise(points, name if isinstance(metric, str) else metric)
+    matrices.tidy(matrix, False, f"the matrix of {name} distances")
+    return _of_matrix(matrix, name)
+
+
+def _array(data: Any) -> np.ndarray:
+    sparse = sys.modules.get("scipy.sparse")
+    if sparse and sparse.issparse(data):
+        raise InputError(
+            "A sparse matrix does not say whether a missing entry is zero or never joins. Pass "
+            "data.toarray(), in a distance matrix with inf for the pairs that never join."
+        )
+    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
+        raise InputError(f"Expected numbers but got {data!r}. Open a file with subrips.read(path).")
+    if np.ma.isMaskedArray(data) and np.ma.is_masked(data):
+        raise InputError("The array has masked entries. Fill them in, or drop their rows.")
+    try:
+        values = np.asarray(data)
+    except ValueError:
+        raise InputError("The rows differ in length. Give each the same number of values.") from None
+    if values.ndim == 0:
+        raise InputError(f"Expected an array with one point a row, but got {type(data).__name__}.")
+    if values.size == 0:
+        raise InputError(f"The data is empty (shape {values.shape}). Give at least one point.")
+    if values.dtype.kind in "biuf":
+        return values
+    for place, value in np.ndenumerate(values):
+        if values.dtype.kind != "O" or not hasattr(value, "__float__") or np.iscomplexobj(value):
+            columns = list(getattr(data, "columns", ()))
+            column = f" (column {columns[place[-1]]!r})" if columns else ""
+            raise InputError(
+                f"Entry {list(place)}{column} is {str(value)!r}, which is not a real number. "
+                "Pass numeric columns only, with no missing values."
+            )
+    return values.astype(np.float64)
+
+
+def _points(values: np.ndarray, metric: str) -> np.ndarray:
+    if values.ndim != 2:
+        raise InputError(
+            f"Points must be a table with one point a row, but the shape is {values.shape}. For "
+            "points on a line pass data.reshape(-1, 1); for a condensed distance matrix, "
+            "metric='precomputed'."
+        )
+    if len(values) > MAX_POINTS:
+        raise LimitError(f"{len(values):,} points are over the limit of {MAX_POINTS:,}. Subsample.")
+    if values.dtype.kind in "iu" and metric in _NORMS and np.abs(values / 1.0).max() > 2**53:
+        values = (values - values.min(axis=0)).astype(np.uint64)  # Floats would round first.
+    points = np.asarray(values, np.float64)
+    bad = ~(np.abs(points) <= MAX_MAGNITUDE)
+    if metric == "nan_euclidean":
+        bad &= ~np.isnan(points)
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        value = points[row, column]
+        what = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:g}"
+        raise InputError(
+            f"Row {row}, column {column} is {what}. Coordinates must be finite and below "
+            f"{MAX_MAGNITUDE:g}: mend that value or drop the row."
+        )
+    if matrices.looks_like_distances(points):
+        warnings.warn(
+            "The data is square and symmetric with a zero diagonal, like a distance matrix, but "
+            "its rows are taken as points. If it is one, pass metric='precomputed'.",
+            stacklevel=5,
+        )
+    return points
+
+
+def _places(points: np.ndarray, metric: str, right_angle: float) -> np.ndarray:
+    if points.shape[1] != 2:
+        raise InputError(
+            f"metric={metric!r} needs two columns, latitude and longitude, but got "
+            f"{points.shape[1]}. Choose them (for a file: --columns)."
+        )
+    bad = np.abs(points) > np.array([1, 4]) * right_angle * (1 + 1e-7)
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        cure = (
+            "Give degrees, latitude first."
+            if metric == "geographic"
+            else "'haversine' takes radians, latitude first. For degrees use metric='geographic'."
+        )
+        angle = ("latitude", "longitude")[column]
+        raise InputError(f"Row {row} has {angle} {points[row, column]:g}: out of range. {cure}")
+    return points
+
+
+def _reserve_matrix(side: int, budget: Budget) -> None:
+    cure = "Subsample, or give coordinates with a Minkowski or the geographic metric."
+    if side > MAX_MATRIX_POINTS:
+        raise LimitError(
+            f"A distance matrix of {side:,} points is over the limit of {MAX_MATRIX_POINTS:,}. {cure}"
+        )
+    try:
+        budget.memory.claim(12 * side**2)  # With a condensed one beside it.
+    except OutOfMemory:
+        raise LimitError(
+            f"A distance matrix of {side:,} points needs {12 * side**2 / 1e6:,.0f} MB, more than "
+            f"max_memory allows. Raise max_memory. {cure}"
+        ) from None
+    budget.memory.release(4 * side**2)
+
+
+def _of_matrix(matrix: np.ndarray, metric: str) -> Space:
+    if matrix.max() > MAX_MAGNITUDE:  # The largest float is a common stand-in for inf.
+        for i, row in enumerate(matrix):
+            if len(huge := np.flatnonzero((row > MAX_MAGNITUDE) & (row < np.inf))):
+                raise InputError(
+                    f"Entry [{i}, {huge[0]}] of the distance matrix is above {MAX_MAGNITUDE:g}. "
+                    "Rescale it, or write inf for a pair that never joins."
+                )
+    return spaces.of_matrix(matrix, metric)
+
+
+def _pairwise(points: np.ndarray, metric: Metric) -> np.ndarray:
+    from scipy.spatial import distance
+
+    if callable(metric):
+        points = points.copy()
+        points.flags.writeable = False
+        return distance.cdist(points, points, metric)
+    try:
+        if metric == "nan_euclidean":
+            from sklearn.metrics.pairwise import nan_euclidean_distances
+
+            return nan_euclidean_distances(points)
+        with np.errstate(all="ignore"):  # An undefined distance is reported as a NaN entry.
+            return distance.squareform(distance.pdist(points, metric))
+    except ImportError:
+        raise InputError(f"metric={metric!r} needs scikit-learn. Install it.") from None
+    except (ValueError, np.linalg.LinAlgError) as error:
+        raise InputError(
+            f"Cannot use metric={metric!r} ({error}). Use 'precomputed', 'geographic', "
+            "'haversine', a function, or a SciPy or scikit-learn name such as 'euclidean', "
+            "'cityblock' or 'cosine'."
+        ) from None

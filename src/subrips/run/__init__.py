@@ -1,0 +1,1 @@
+"""Running the stages: options, limits, workers and progress. No mathematics lives here."""

@@ -1,0 +1,226 @@
+"""One call of `approximate` or `persistence`: what it was asked, and what it has finished."""
+
+import gc
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ..algebra.module import Module
+from ..algebra.tower import stack
+from ..budget import Budget, Exhausted, OutOfIndices, OutOfMemory, OutOfSteps
+from ..columns import Columns
+from ..errors import InputError, Interrupted, LimitError
+from ..filtration.contract import Construction, Facets, Filtration, Scale
+from ..homology.bars import Bars
+from ..homology.cycles import Cycles
+from ..homology.scale import Homology
+from ..io.read import Dataset
+from ..metric.prepare import Metric, prepare
+from ..metric.space import Space
+from . import machine, options, stream
+from .pilot import choose_epsilon
+from .progress import progress_bar
+from .stream import Built
+from .workers import Workers
+
+Result = TypeVar("Result")
+
+CONSTRUCTIONS = ("greedy", "packing")
+_BYTES_PER_SCALE = 8000  # Python objects and the arrays that are too small to be counted.
+
+
+def default_max_steps(n_points: int) -> float:
+    """For one task: a minute or two on small data, and more in proportion on large."""
+    return 4e10 + 2e6 * n_points
+
+
+@dataclass
+class _Finished:
+    """The scales so far. All lists have one entry a scale; the inner ones, one a degree."""
+
+    scales: list[Built] = field(default_factory=list)
+    bars: list[list[Bars]] = field(default_factory=list)
+    cycles: list[list[Cycles]] = field(default_factory=list)
+    images: list[list[Columns]] = field(default_factory=list)  # Of the scale before.
+    last: Homology | None = None
+
+
+class Job:
+    """Checks the input, runs the stream within the limits, and hands over what was finished."""
+
+    def __init__(
+        self, data: Any, epsilon: Any, metric: Metric, max_radius: Any, construction: str,
+        max_memory: Any, max_steps: Any, n_jobs: Any, executor: Any, progress: Any,
+    ) -> None:  # fmt: skip
+        self.epsilon = options.epsilon(epsilon)
+        self.is_automatic = False
+        self.max_radius = options.max_radius(max_radius)
+        self.construction = options.one_of(construction, "construction", CONSTRUCTIONS)
+        self.threads = options.n_jobs(n_jobs)
+        self.executor = options.executor(executor)
+        self.progress = options.one_of(progress, "progress", ("auto", True, False))
+        max_steps = options.max_steps(max_steps)
+        self.budget = Budget(machine.memory_limit(options.max_memory(max_memory), self.threads))
+        self.finished = _Finished()
+        self.data: Space | Filtration
+        if isinstance(data, Filtration):
+            self._adopt(data)
+        elif isinstance(data, Dataset):
+            if data.metric == "precomputed" and metric not in ("euclidean", "precomputed"):
+                raise InputError(
+                    f"The file holds a distance matrix, so the metric {metric!r} cannot apply. "
+                    "Leave it out, or read the rows as points with --format point-cloud."
+                )
+            metric = data.metric if metric == "euclidean" else metric
+            self.data = prepare(data.data, metric, self.budget, data.columns)
+        else:
+            self.data = prepare(data, metric, self.budget)
+        self.budget.max_steps = max_steps or default_max_steps(len(self.data.layout.points))
+
+    def _adopt(self, filtration: Filtration) -> None:
+        if self.epsilon not in (None, filtration.epsilon):
+            raise InputError(
+                f"This filtration was built with epsilon={filtration.epsilon:g}. Leave epsilon "
+                "out, or pass the data itself."
+            )
+        if filtration.horizon < self.max_radius < math.inf:
+            raise InputError(
+                f"This filtration ends at max_radius={filtration.horizon:g}. Ask for no more, or "
+                "pass the data itself."
+            )
+        self.data, self.epsilon = filtration, filtration.epsilon
+        self.construction = filtration.construction
+        self.max_radius = min(self.max_radius, filtration.horizon)
+
+    def run(self, max_degree: int | None, assemble: Callable[[], Result]) -> Result:
+        """Finish all scales, with homology unless `max_degree` is None, and `assemble` them."""
+        space = self.data if isinstance(self.data, Space) else None
+        try:
+            with Workers(self.threads, self.executor, space) as workers:
+                limit = self._finish_all(max_degree, workers)
+        except KeyboardInterrupt:
+            self.budget.stop.set()
+            raise Interrupted(self._partial(assemble)) from None
+        finally:
+            self.budget.stop.set()
+            self.finished.last = None
+        if limit is None or self._reached() >= self.max_radius:
+            return assemble()
+        raise LimitError(self._explain(limit), self._partial(assemble))
+
+    def _finish_all(self, max_degree: int | None, workers: Workers) -> type | None:
+        """Returns the kind of limit that was met, if any."""
+        if self.epsilon is None:
+            self.is_automatic = True
+            self.epsilon = choose_epsilon(
+                self._construction(), cast(Space, self.data), 1 if max_degree is None else max_degree,
+                self.max_radius, workers, self.budget,
+            )  # fmt: skip
+        with progress_bar(self.progress, min(self.max_radius, self.data.diameter / 2)) as report:
+            # Scales that ran side by side may have crowded each other out, so memory has run out
+            # only once it has for a single task.
+            for ahead in (workers.capacity, 0):
+                try:
+                    for scale in self._finish(max_degree, workers, ahead):
+                        report(scale.step.radius)
+                    return None
+                except (OutOfMemory, MemoryError):
+                    self.budget.stop.set()
+                except Exhausted as error:
+                    return type(error)
+                workers.drain()
+                gc.collect()
+                self.budget = self.budget.restarted()
+        return OutOfMemory
+
+    def _construction(self) -> Construction:
+        return cast(Construction, import_module(f"..filtration.{self.construction}", __package__))
+
+    def _finish(self, max_degree: int | None, workers: Workers, ahead: int) -> Iterator[Built]:
+        done, budget = self.finished, self.budget
+        if isinstance(self.data, Filtration):
+            scales = stream.replay(self.data, self.max_radius, list(done.scales))
+        else:
+            construction = self._construction()
+            steps = construction.plan(self.data, cast(float, self.epsilon))
+            steps = stream.up_to(steps, self.max_radius)
+            scales = stream.build(
+                construction, self.data, steps, list(done.scales), workers, budget, ahead
+            )
+        if max_degree is None:
+            for scale in scales:
+                budget.memory.claim(_BYTES_PER_SCALE)
+                done.scales.append(scale)
+                yield scale
+            return
+        for scale, found, images in stream.with_homology(
+            scales, max_degree, done.last, workers, budget, ahead
+        ):
+            bars, cycles = [d.bars for d in found.degrees], [d.cycles for d in found.degrees]
+            # Twice, because the modules are copied together at the end.
+            budget.memory.claim(_BYTES_PER_SCALE + 2 * _bytes([bars, images]) + _bytes(cycles))
+            done.bars.append(bars)
+            done.cycles.append(cycles)
+            done.images.append(images)
+            done.scales.append(scale)  # Last, so that Ctrl-C cannot leave a scale half entered.
+            done.last = found
+            yield scale
+
+    def _reached(self) -> float:
+        return self.finished.scales[-1].step.inner if self.finished.scales else -1.0
+
+    def _partial(self, assemble: Callable[[], Result]) -> Result | None:
+        return assemble() if self.finished.scales else None
+
+    def _explain(self, limit: type) -> str:
+        cause, cure = {
+            OutOfMemory: (
+                f"needs more than the {self.budget.memory.limit / 1e6:,.0f} MB of memory allowed",
+                ", or raise max_memory if the machine has more",
+            ),
+            OutOfSteps: (
+                f"takes more than max_steps={self.budget.max_steps:.3g} steps",
+                ", or raise max_steps",
+            ),
+            OutOfIndices: ("has more items than a 32-bit index can number", ""),
+        }[limit]
+        where = "Nothing was finished: the first scale"
+        if self.finished.scales:
+            where = f"Reached radius {self._reached():.4g}: the next scale"
+        return (
+            f"{where} {cause}. Raise epsilon (now {self.epsilon:g}; from 0.5 on it is much "
+            f"cheaper), set a lower max_radius, use fewer points{cure}."
+        )
+
+    @property
+    def is_partial(self) -> bool:
+        return self._reached() < self.max_radius
+
+    def filtration(self) -> Filtration:
+        data, built = self.data, self.finished.scales
+        rows = data.rows if isinstance(data, Space) else data[0].facets.rows
+        parents = [scale.parents for scale in built[1:]] + [np.empty(0, np.int32)]
+        scales = tuple(
+            Scale(*map(float, scale.step[:3]), Facets(scale.facets, rows), up)
+            for scale, up in zip(built, parents)
+        )
+        horizon = min(self.max_radius, self._reached())
+        return Filtration(
+            scales, cast(float, self.epsilon), horizon if horizon < math.inf else None,
+            self.construction, data.metric, data.diameter, data.layout,
+        )  # fmt: skip
+
+    def module(self, filtration: Filtration, degree: int) -> Module:
+        done, count = self.finished, len(filtration)
+        bars = [scale[degree] for scale in done.bars[:count]]
+        images = [scale[degree] for scale in done.images[1:count]]
+        cycles = tuple(scale[degree] for scale in done.cycles[:count])
+        return Module(degree, filtration, stack(bars, images), cycles)
+
+
+def _bytes(nested: Any) -> int:
+    return nested.nbytes if isinstance(nested, np.ndarray) else sum(map(_bytes, nested))

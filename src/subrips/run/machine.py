@@ -1,0 +1,58 @@
+"""How much memory this process can still take."""
+
+import math
+import sys
+from pathlib import Path
+
+import psutil
+
+_DEFAULT_SHARE = 0.6
+_GREATEST_SHARE = 0.85
+_ADDRESS_SPACE_PER_THREAD = 150e6  # A stack and an arena of the allocator, mostly untouched.
+
+
+def memory_limit(requested: float | None, threads: int = 1) -> float:
+    """What a computation may use: as requested, but never so much that the system would kill us."""
+    free = min(psutil.virtual_memory().available, container_room(), _address_room(threads))
+    free = max(free, 50e6)
+    return _DEFAULT_SHARE * free if requested is None else min(requested, _GREATEST_SHARE * free)
+
+
+def container_room(root: Path = Path("/")) -> float:
+    """The bytes left under the tightest control group that holds this process."""
+    room = math.inf
+    for line in _text(root / "proc/self/cgroup").splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers:
+            mount, limit, usage = "", "memory.max", "memory.current"
+        elif "memory" in controllers.split(","):
+            mount, limit, usage = "memory", "memory.limit_in_bytes", "memory.usage_in_bytes"
+        else:
+            continue
+        own = Path(group.lstrip("/"))
+        for level in (own, *own.parents):
+            folder = root / "sys/fs/cgroup" / mount / level
+            if _text(folder / limit).isdigit():
+                stat = dict(row.split() for row in _text(folder / "memory.stat").splitlines())
+                cache = sum(int(stat.get(kind, 0)) for kind in ("inactive_file", "active_file"))
+                used = int(_text(folder / usage) or 0) - cache
+                room = min(room, int(_text(folder / limit)) - used)
+    return room
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
+
+
+def _address_room(threads: int) -> float:
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return math.inf
+    return limit - psutil.Process().memory_info().vms - threads * _ADDRESS_SPACE_PER_THREAD

@@ -1,0 +1,68 @@
+"""A result in a dozen lines of words."""
+
+import math
+from typing import TYPE_CHECKING
+
+from .algebra.features import Feature
+from .algebra.module import Module
+
+if TYPE_CHECKING:
+    from .result import Persistence
+
+_SHOWN = 3
+
+
+def noun(degree: int) -> str:
+    """What a class of this degree is called."""
+    return {0: "cluster", 1: "loop", 2: "void"}.get(degree, f"{degree}-cycle")
+
+
+def summary(result: "Persistence") -> str:
+    filtration = result.filtration
+    unit = " km" if filtration.metric == "geographic" else ""
+    choice = " (chosen automatically)" if result.epsilon_is_automatic else ""
+    lines = [
+        f"{_count(result.n_points, 'point')}, {filtration.metric} distance, diameter about "
+        f"{filtration.diameter:.4g}{unit}; epsilon {result.epsilon:g}{choice}"
+    ]
+    if result.is_partial:
+        lines.append(f"PARTIAL result: finished only up to radius {result.max_radius:.4g}.")
+    elif result.max_radius is not None:
+        lines.append(f"Computed up to radius {result.max_radius:.4g}.")
+    for module in result:
+        lines += _describe(module)
+    closeness = (
+        f"All radii are within a factor {1 + result.epsilon:g} of those of the exact"
+        if result.epsilon
+        else "This is the exact"
+    )
+    lines.append(f"Guarantee: {closeness[0].lower()}{closeness[1:]} subdivision-Rips bifiltration.")
+    lines.append('"Certified" means proven present in the exact one, not statistically significant.')
+    return "\n".join(lines)
+
+
+def _count(number: int, name: str) -> str:
+    return f"{number:,} {name}{'' if number == 1 else 's'}"
+
+
+def _describe(module: Module) -> list[str]:
+    found, name = module.features(), noun(module.degree)
+    if not found:
+        hint = "; a smaller epsilon can certify fainter ones" if module.filtration.epsilon else ""
+        return [f"H{module.degree}: no certified {name}s at any density{hint}"]
+    which = f"; the {_SHOWN} most prominent" if len(found) > _SHOWN else ""
+    title = f"{_count(len(found), f'certified {name}')} at density {found[0].density:,}{which}"
+    return [f"H{module.degree}: {title}", *(_line(module, feature) for feature in found[:_SHOWN])]
+
+
+def _line(module: Module, feature: Feature) -> str:
+    size = f", {_count(len(feature.points), 'point')}" if module.degree == 0 else ""
+    if feature.death == math.inf:
+        return f"  from radius {feature.birth:.4g} on, never dies{size}"
+    least = "at least " if feature.death == module.filtration.max_radius else ""
+    share = (feature.death - feature.birth) / (module.filtration.diameter / 2 or math.inf)
+    percent = f"{100 * share:.2g}" if share < 0.1 else f"{100 * share:.0f}"
+    return (
+        f"  radius {feature.birth:.4g} to {least}{feature.death:.4g}, "
+        f"which spans {percent}% of the data's radius{size}"
+    )
