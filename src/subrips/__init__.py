@@ -6,7 +6,7 @@ from .errors import InputError, LimitError
 from .filtration.contract import Filtration, Scale
 from .io.read import read
 from .pipeline import approximate, persistence
-from .result import Persistence
+from .result import Persistence, load
 from .version import __version__
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Scale",
     "__version__",
     "approximate",
+    "load",
     "persistence",
     "read",
 ]

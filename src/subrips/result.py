@@ -111,3 +111,14 @@ class Persistence:
         from .viz.explorer import to_html
 
         return to_html(self, path)
+
+
+def load(path: str | os.PathLike[str]) -> Persistence:
+    """Open a result that this release or an earlier one saved.
+
+    Raises:
+        InputError: The file is damaged, is no saved result, or comes from a newer format.
+    """
+    from .io.resultfile import load
+
+    return load(path)
