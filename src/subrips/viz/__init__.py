@@ -1,0 +1,1 @@
+"""Figures and the explorer. Nothing here is imported until something is drawn."""
