@@ -95,7 +95,9 @@ def barcode(
     which = f"{len(shown):,} of " * (len(shown) < len(found)) + style.count(len(found), "bar")
     label = style.radius_label(module.filtration.metric)
     axes.dress(ax, f"H{module.degree}: {which} at density {level:,}", label, "")
-    if not found:
+    if found:
+        axes.key(ax, panels.bar_key())
+    else:
         axes.remark(ax, f"No {style.plural(module.degree)} at this density.")
     return ax
 

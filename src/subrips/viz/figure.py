@@ -140,10 +140,12 @@ def _draw_row(
     level = module.telling_density if density is None else density
     listed = bars(module, level)[: min(_BARS, len(features))]
     panels.draw_bars(below, listed, len(shown), window.radius, 4)
-    axes.dress(below, "", above.get_xlabel(), "bars at\nthe dashes")
+    axes.dress(below, "", above.get_xlabel(), "bars")
     above.set_xlabel("")
     above.tick_params(labelbottom=False)
     if features or density is not None:
-        above.axhline(level, color=style.INK, linewidth=0.9, linestyle=(0, (4, 3)))
+        line = above.axhline(level, color=style.INK, linewidth=0.9, linestyle=(0, (4, 2.5)))
+        line.set(label=f"density {level:,.0f}", gapcolor="white")
+        axes.key(below, [line, *panels.bar_key()])
     if not features:
         axes.remark(below, "none certified")

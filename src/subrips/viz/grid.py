@@ -14,6 +14,7 @@ from .bars import prominent
 
 _ROWS = 360
 _COLUMNS = 480
+_ROUNDING = 1e-12  # Radii that differ by less than this share are one edge.
 
 
 class Window(NamedTuple):
@@ -53,7 +54,8 @@ def betti_grid(module: Module, window: Window, *, certified: bool) -> Grid:
     """The cells end where the numbers can change, unless there are too many such places."""
     filtration = module.filtration
     steps = np.union1d(filtration.inners, filtration.outers) if certified else filtration.radii
-    steps = steps[(steps > 0) & (steps < window.radius)]
+    steps = steps[(steps > 0) & (steps < window.radius * (1 - _ROUNDING))]
+    steps = steps[np.diff(steps, prepend=0) > _ROUNDING * steps]
     radii = np.concatenate([[0], steps, [window.radius]])
     if len(radii) > _COLUMNS:
         kept = np.searchsorted(radii, np.linspace(0, window.radius, _COLUMNS // 2))
@@ -64,8 +66,8 @@ def betti_grid(module: Module, window: Window, *, certified: bool) -> Grid:
     rank = module.certified_rank if certified else module.rank
     columns = []
     for left, right in zip(radii, radii[1:]):
-        low, high = np.nextafter(left, right), np.nextafter(right, left)
-        column = rank((every, min(low, high)), (every, max(low, high)))
+        low, high = sorted([left * (1 + 2 * _ROUNDING), right * (1 - 2 * _ROUNDING)])
+        column = rank((every, low), (every, min(high, window.radius)))
         columns.append(np.minimum.reduceat(column, rows - 1))
     return Grid(np.append(rows, window.density + 1), radii, np.column_stack(columns))
 

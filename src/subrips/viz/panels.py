@@ -106,7 +106,8 @@ def draw_map(ax: Axes, module: Module, window: Window, *, certified: bool) -> No
         Patch(facecolor=colour, edgecolor=style.POINTS, linewidth=0.5, label=label)
         for colour, label in zip(colours, style.level_labels(greatest))
     ]
-    axes.key(ax, swatches[::-1])
+    if greatest:
+        axes.key(ax, swatches[::-1])
     if not window.radius:
         axes.remark(ax, "This result ends at radius 0.")
     elif not greatest:
@@ -137,6 +138,9 @@ def draw_bars(ax: Axes, bars: Sequence[Bar], coloured: int, radius: float, rows:
     ax.set_ylim(len(bars) + spare - 0.2, -0.8 - spare)
     ax.set_yticks([])
     axes.radius_axis(ax, radius)
-    if bars:
-        parts = {"certified": style.OTHER_BARS, "uncertain": style.UNCERTAIN}
-        axes.key(ax, [Patch(color=colour, label=name) for name, colour in parts.items()])
+
+
+def bar_key() -> list[Patch]:
+    """What the two shades of a bar mean."""
+    parts = {"certified": style.OTHER_BARS, "uncertain": style.UNCERTAIN}
+    return [Patch(color=colour, label=name) for name, colour in parts.items()]
