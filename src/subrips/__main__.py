@@ -1,0 +1,6 @@
+"""`python -m subrips` is the `subrips` command."""
+
+from .cli import run
+
+if __name__ == "__main__":
+    run()
