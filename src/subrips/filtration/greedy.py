@@ -43,6 +43,8 @@ def plan(space: Space, epsilon: float) -> Iterator[Step]:
 
 def cover(space: Space, step: Step, budget: Budget) -> Sets:
     covered, allowed = step.thresholds
+    if allowed >= space.raw_span and space.is_finite:  # `plan` counts on this one set.
+        return bitsets.from_members([space.slot])
     radius = (allowed - covered) / TUNE[0]
     if radius < 4 * allowed * space.geometry.rounding:
         radius = 0.0

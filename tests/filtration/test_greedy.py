@@ -1,0 +1,106 @@
+"""The contract: each scale lies between two Rips complexes, and those are close together."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+import cases
+import naive
+import subrips
+
+ROUNDING = 1 + 1e-12
+
+
+def check_contract(filtration, matrix):
+    epsilon = filtration.epsilon
+    assert filtration[0].radius == 0
+    assert filtration[-1].inner == math.inf
+    assert len(filtration[-1].parents) == 0
+    for scale, above in zip(filtration, [*filtration[1:], None]):
+        facets = naive.as_sets(scale.facets)
+        holding = [{f for f in facets if point in f} for point in range(len(matrix))]
+        for clique in naive.rips_facets(matrix, scale.inner):
+            assert any(clique <= facet for facet in holding[min(clique)])
+        for facet in facets:
+            assert naive.diameter(matrix, facet) <= 2 * scale.outer * ROUNDING
+            assert not any(facet < other for other in holding[min(facet)])
+        assert len(set(facets)) == len(facets)
+        assert scale.outer <= (1 + epsilon) * scale.radius * ROUNDING
+        if above is not None:
+            assert scale.radius < above.radius <= (1 + epsilon) * scale.inner * ROUNDING
+            later = naive.as_sets(above.facets)
+            assert len(scale.parents) == len(facets)
+            assert all(facet <= later[up] for facet, up in zip(facets, scale.parents))
+
+
+@pytest.mark.parametrize("epsilon", [0, 0.03, 0.25, 0.5, 1, 7])
+@pytest.mark.parametrize("kind", cases.KINDS)
+def test_the_contract_on_small_inputs(kind, epsilon):
+    for seed in range(6):
+        data, metric, matrix = cases.small(kind, seed)
+        if epsilon == 0 and metric == "euclidean":  # `inner` is one float below a distance.
+            matrix = cdist(data, data)
+        check_contract(subrips.approximate(data, metric=metric, epsilon=epsilon), matrix)
+
+
+def clumps(seed, dimension=2):
+    """Enough points for several words to a set and many to a cell, but with few cliques."""
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(size=(30, dimension))
+    return centres[rng.integers(30, size=170)] + rng.normal(0, 0.004, (170, dimension))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev", "sqeuclidean"])
+@pytest.mark.parametrize("epsilon", [0.25, 0.6])
+def test_the_contract_where_cells_hold_many_points(metric, epsilon):
+    points = clumps(1)
+    filtration = subrips.approximate(points, metric=metric, epsilon=epsilon)
+    check_contract(filtration, cdist(points, points, metric))
+
+
+def test_the_contract_where_close_points_differ_in_their_far_distances():
+    rng = np.random.default_rng(2)
+    points = clumps(2)[:70]
+    noise = np.triu(np.where(rng.uniform(size=(70, 70)) < 0.01, 3.0, 1.0), 1)
+    matrix = cdist(points, points) * (noise + noise.T)
+    check_contract(subrips.approximate(matrix, metric="precomputed", epsilon=0.3), matrix)
+
+
+@pytest.mark.parametrize(("dimension", "epsilon"), [(2, 0.25), (2, 0.4), (3, 0.4), (6, 0.5)])
+def test_random_cliques_of_a_large_cloud_are_covered(dimension, epsilon):
+    rng = np.random.default_rng(dimension)
+    points = rng.normal(size=(1200 if dimension == 2 else 500, dimension))
+    matrix = cdist(points, points)
+    for scale in subrips.approximate(points, epsilon=epsilon)[:-1]:
+        holds = np.zeros((len(scale.facets), len(points)), bool)
+        for row, facet in zip(holds, scale.facets):
+            row[facet] = True
+        for row in holds[rng.integers(len(holds), size=8)]:
+            assert matrix[np.ix_(row, row)].max() <= 2 * scale.outer * ROUNDING
+        for first in rng.integers(len(points), size=25):
+            # Far points first: a wide clique is the hardest to cover.
+            clique, near = [first], np.flatnonzero(matrix[first] <= 2 * scale.inner)
+            while len(near := near[near != clique[-1]]) and len(clique) < 30:
+                far = matrix[clique[-1], near] * rng.uniform(0.8, 1, len(near))
+                clique.append(near[far.argmax()])
+                near = near[matrix[clique[-1], near] <= 2 * scale.inner]
+            assert holds[:, clique].all(axis=1).any()
+
+
+def test_the_first_scale_has_one_facet_for_each_distinct_point():
+    first = subrips.approximate([[0, 0], [1, 0], [0, 0], [2, 2], [1, 0]], epsilon=0.25)[0]
+    assert sorted(facet.tolist() for facet in first.facets) == [[0, 2], [1, 4], [3]]
+
+
+def test_a_gap_between_distances_costs_no_scales():
+    near, far = ([[0.0], [1.0], [gap], [gap + 1]] for gap in (1e3, 1e12))
+    assert len(subrips.approximate(far, epsilon=0.1)) == len(subrips.approximate(near, epsilon=0.1))
+
+
+def test_from_one_half_on_a_scale_adds_at_most_a_facet_a_point_in_any_dimension():
+    points = np.random.default_rng(0).normal(size=(150, 40))
+    filtration = subrips.approximate(points, epsilon=0.5)
+    for below, scale in zip(filtration, filtration[1:]):
+        assert len(set(naive.as_sets(scale.facets)) - set(naive.as_sets(below.facets))) <= 150
