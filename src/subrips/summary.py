@@ -22,8 +22,8 @@ def summary(result: "Persistence") -> str:
     unit = " km" if filtration.metric == "geographic" else ""
     choice = " (chosen automatically)" if result.epsilon_is_automatic else ""
     lines = [
-        f"{_count(result.n_points, 'point')}, {filtration.metric} distance, diameter about "
-        f"{filtration.diameter:.4g}{unit}; epsilon {result.epsilon:g}{choice}"
+        f"{_count(result.n_points, 'point')}, {filtration.metric} distance, radius about "
+        f"{filtration.bulk_radius:.3g}{unit}; epsilon {result.epsilon:g}{choice}"
     ]
     if result.is_partial:
         lines.append(f"PARTIAL result: finished only up to radius {result.max_radius:.4g}.")
@@ -50,8 +50,13 @@ def _describe(module: Module) -> list[str]:
     if not found:
         hint = "; a smaller epsilon can certify fainter ones" if module.filtration.epsilon else ""
         return [f"H{module.degree}: no certified {name}s at any density{hint}"]
-    which = f"; the {_SHOWN} most prominent" if len(found) > _SHOWN else ""
-    title = f"{_count(len(found), f'certified {name}')} at density {found[0].density:,}{which}"
+    title = f"{_count(len(found), f'certified {name}')} at density {found[0].density:,}"
+    if steady := module._telling.steady:
+        title += f" (steady from density {steady[0]:,} to {steady[1]:,})"
+    elif len(found) > (module.degree == 0):
+        title += " (not steady as density rises)"
+    if len(found) > _SHOWN:
+        title += f"; the {_SHOWN} most prominent"
     return [f"H{module.degree}: {title}", *(_line(module, feature) for feature in found[:_SHOWN])]
 
 
@@ -60,7 +65,7 @@ def _line(module: Module, feature: Feature) -> str:
     if feature.death == math.inf:
         return f"  from radius {feature.birth:.4g} on, never dies{size}"
     least = "at least " if feature.death == module.filtration.max_radius else ""
-    share = (feature.death - feature.birth) / (module.filtration.diameter / 2 or math.inf)
+    share = (feature.death - feature.birth) / (module.filtration.bulk_radius or math.inf)
     percent = f"{100 * share:.2g}" if share < 0.1 else f"{100 * share:.0f}"
     return (
         f"  radius {feature.birth:.4g} to {least}{feature.death:.4g}, "

@@ -1,4 +1,4 @@
-"""Certified bars, and the choice of a density at which to show them."""
+"""Certified bars: the part of a barcode that the exact bifiltration is proven to have."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..filtration.contract import Filtration
+from .grades import scale_at
 from .ranks import NEVER, Bars
 from .tower import Tower
 
@@ -55,31 +56,19 @@ def certify(filtration: Filtration, tower: Tower, bars: Bars) -> Certified:
     return Certified(*(a[kept] for a in (birth, death, bars.generator, first, last, bars.heir)))
 
 
-def own_scale(found: Certified, index: int) -> int:
-    """The last scale at which a cluster is still itself.
+def cluster_scale(filtration: Filtration, found: Certified, index: int) -> int:
+    """The scale at which to show a cluster: halfway through the time for which it is itself.
 
-    That is before it dies, or takes in a rival: a certified cluster that had lasted at least a
-    quarter as long as it had by then.
+    That ends when it dies, or takes in a cluster that lasted at least a quarter as long. One that
+    never dies counts as lasting as long as the longest that does.
     """
-    rivals = (found.heir == found.generator[index]) & (
-        4 * (found.death - found.birth) >= found.death - found.birth[index]
-    )
-    rivals &= found.death > found.birth[index]
-    return int(found.last_scale[rivals].min(initial=found.last_scale[index]))
-
-
-def density_ladder(top: int) -> list[int]:
-    """Densities from 1 to `top`, each about a quarter above the one before."""
-    ladder = [1]
-    while (higher := max(ladder[-1] + 1, round(ladder[-1] * 1.25))) <= top:
-        ladder.append(higher)
-    return ladder
-
-
-def evidence(found: Certified, density: int, degree: int, size: float) -> float:
-    """How telling the certified bars at one density are. docs/conventions.md gives the rule."""
-    birth, death = found.birth, np.minimum(found.death, size)
-    if degree == 0:  # There is one cluster in any data.
-        birth, death = birth[1:], death[1:]
-    lengths = np.maximum(death - birth, 0) / size if size else np.zeros(0)
-    return float((lengths**2).sum()) * (math.log(density) ** 2 + 1e-9)
+    lengths = found.death - found.birth
+    ended = found.heir != NEVER
+    length = min(lengths[index], lengths[ended].max(initial=0.0))
+    rivals = ended & (found.heir == found.generator[index]) & (4 * lengths >= length)
+    first = found.first_scale[index]
+    last = max(first, found.last_scale[rivals].min(initial=found.last_scale[index]))
+    end = min(filtration.inners[last], filtration.horizon)
+    if end == math.inf:
+        return int(last)
+    return int(np.clip(scale_at(filtration, (found.birth[index] + end) / 2), first, last))

@@ -12,7 +12,7 @@ from ..columns import Columns
 from ..errors import InputError
 from ..filtration.contract import Filtration
 from ..homology.cycles import Cycles
-from . import carriers, features, grades, ranks
+from . import carriers, features, grades, ranks, telling
 from .features import Certified, Feature
 from .tower import Tower
 
@@ -98,13 +98,10 @@ class Module:
             for index, (birth, death) in enumerate(zip(found.birth.tolist(), found.death.tolist()))
         ]
 
-    @cached_property
+    @property
     def telling_density(self) -> int:
-        """The density at which the certified bars are most prominent, in favour of higher ones."""
-        ladder = features.density_ladder(int(self._tower.birth.max(initial=1)))
-        size = self.filtration.bulk_radius
-        scores = [features.evidence(self._certified(j), j, self.degree, size) for j in ladder]
-        return ladder[int(np.argmax(scores))]
+        """The density that `features()` takes: a low one, at which their number has settled."""
+        return self._telling.density
 
     def presentation(self) -> "Presentation":
         """A minimal presentation with its second syzygies, up to `max_radius`. Computed once."""
@@ -127,6 +124,19 @@ class Module:
         from .minimal import minimal_presentation
 
         return minimal_presentation(self._tower, self._radii)
+
+    @cached_property
+    def _telling(self) -> telling.Telling:
+        top, size = int(self._tower.birth.max(initial=1)), self.filtration.bulk_radius
+        found = telling.choose(self._certified, self.degree, top, self.filtration.n_points, size)
+        if len(self._certified(found.density).birth):
+            return found
+        # If there is a feature at all, it lies between the rungs. It lives at some `outer`.
+        radii = self.filtration.outers[self.filtration.outers <= self.filtration.horizon]
+        for radius in radii:
+            if len(alive := np.flatnonzero(self.certified_betti(np.arange(1, top + 1), radius))):
+                return telling.Telling(int(alive[-1]) + 1)
+        return found
 
     @cached_property
     def _radii(self) -> np.ndarray:
@@ -187,7 +197,8 @@ class Module:
             return carriers.loop(self.filtration, cycles, scale, bar, density)
         if self.degree > 1:
             return carriers.support(self.filtration, cycles, scale, bar)
-        facet, last = cycles.simplices[bar, 0], features.own_scale(found, index)
+        facet = cycles.simplices[bar, 0]
+        last = features.cluster_scale(self.filtration, found, index)
         for below in self.filtration[scale:last]:
             facet = below.parents[facet]
         homes = self._components(last, density)

@@ -108,11 +108,14 @@ class Filtration(Sequence[Scale]):
 
     @cached_property
     def bulk_radius(self) -> float:
-        """A size of the data that outliers cannot inflate: where a facet first has 90% of it."""
+        """A size of the data that outliers cannot inflate: where a facet first has 90% of it.
+
+        If none has, it is half the diameter.
+        """
         for scale in self.scales:
             if bitsets.sizes(scale.facets.sets).max() >= 0.9 * self.n_points:
                 return scale.outer
-        return self.scales[-1].outer
+        return self.diameter / 2
 
     @property
     def horizon(self) -> float:

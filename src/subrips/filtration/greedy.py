@@ -18,7 +18,7 @@ from .contract import Step
 
 __all__ = ["absorb", "cover", "plan"]
 
-TUNE[:] = 16, 128, 0.5, 4, 0, 1.5, 0, 0
+TUNE[:] = 16, 128, 0.5, 4, 0, 1.512, 0, 0
 
 
 def plan(space: Space, epsilon: float) -> Iterator[Step]:
