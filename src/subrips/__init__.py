@@ -5,21 +5,26 @@ from .algebra.module import Module
 from .errors import InputError, LimitError
 from .filtration.contract import Filtration, Scale
 from .io.read import read
+from .nerves.bifiltration import Bifiltration
+from .nerves.nerve import Nerve, nerve
 from .pipeline import approximate, persistence
 from .result import Persistence, load
 from .version import __version__
 
 __all__ = [
+    "Bifiltration",
     "Feature",
     "Filtration",
     "InputError",
     "LimitError",
     "Module",
+    "Nerve",
     "Persistence",
     "Scale",
     "__version__",
     "approximate",
     "load",
+    "nerve",
     "persistence",
     "read",
 ]

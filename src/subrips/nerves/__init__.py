@@ -1,0 +1,1 @@
+"""The explicit nerve: the paper's presentation (G, H), and the bifiltration made from it."""
