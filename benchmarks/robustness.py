@@ -6,14 +6,15 @@ in turn. `--figure docs/images/robustness.png` draws the results.
 """
 
 import argparse
+from itertools import pairwise
 
 import numpy as np
-from common import print_table, timed
 from matplotlib.figure import Figure
 from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
 
 import subrips
+from common import print_table, timed
 
 EPSILON = 0.25
 FRACTIONS = (0, 0.02, 0.04, 0.08, 0.16, 0.24)
@@ -60,7 +61,7 @@ def learn(lengths, labels):
     candidates = [(0.5, 0.0, 0, np.inf)]
     for density, column in enumerate(lengths.T):
         values = np.unique(column)
-        for low, high in zip(values, values[1:]):
+        for low, high in pairwise(values):
             right = np.mean((column > low) == labels)
             candidates.append((right, (high - low) / column.std(), density, (low + high) / 2))
     return max(candidates)[2:]

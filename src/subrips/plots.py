@@ -4,15 +4,13 @@ Without `ax`, each opens a new pyplot figure. `max_radius` and `max_density` say
 by default they fit the region where something happens.
 """
 
-import math
-
 from matplotlib.axes import Axes
 
 from .algebra.module import Module
 from .errors import InputError
 from .run.options import one_of, whole_number
 from .viz import axes, diagrams, panels, style
-from .viz.bars import bars, prominent
+from .viz.bars import Slice
 from .viz.grid import chosen_window
 from .viz.scene import flattened, scene_of
 
@@ -86,16 +84,15 @@ def barcode(
         max_radius: Where the radius axis ends.
         ax: The axes to draw on.
     """
-    level = _density(module, density)
-    found = bars(module, level)
-    shown = found[: whole_number(max_bars, "max_bars", 1)]
+    found = Slice(_checked(module), density)
+    shown = found.leading(whole_number(max_bars, "max_bars", 1))
     radius = diagrams.reach(module, shown, max_radius)
     ax = _axes(ax)
-    panels.draw_bars(ax, shown, len(prominent(module, module.features(level))), radius, 8)
-    which = f"{len(shown):,} of " * (len(shown) < len(found)) + style.count(len(found), "bar")
-    label = style.radius_label(module.filtration.metric)
-    axes.dress(ax, f"H{module.degree}: {which} at density {level:,}", label, "")
-    if found:
+    panels.draw_bars(ax, shown, len(found.prominent), radius, 8)
+    some = f"{len(shown):,} of " if len(shown) < len(found) else ""
+    title = f"H{module.degree}: {some}{style.count(len(found), 'bar')} at density {found.density:,}"
+    axes.dress(ax, title, style.radius_label(module.filtration.metric), "")
+    if shown:
         axes.key(ax, panels.bar_key())
     else:
         axes.remark(ax, f"No {style.plural(module.degree)} at this density.")
@@ -120,11 +117,10 @@ def diagram(
         max_radius: Where both axes end.
         ax: The axes to draw on.
     """
-    level = _density(module, density)
-    found = [bar for bar in bars(module, level) if bar.birth < math.inf]
-    radius = diagrams.reach(module, found, max_radius)
+    found = Slice(_checked(module), density)
+    radius = diagrams.reach(module, found.leading(len(found)), max_radius)
     ax = _axes(ax)
-    diagrams.draw_diagram(ax, module, level, found, radius)
+    diagrams.draw_diagram(ax, module, found, radius)
     return ax
 
 
@@ -136,13 +132,11 @@ def features(module: Module, *, density: int | None = None, ax: Axes | None = No
         density: By default `module.telling_density`.
         ax: The axes to draw on.
     """
-    shown = prominent(module, _checked(module).features(density))
-    loops = [feature.points for feature in shown if module.degree == 1]
+    found = Slice(_checked(module), density)
+    loops = [feature.points for feature in found.prominent if module.degree == 1]
     scene = flattened(scene_of(module.filtration.layout), loops)
     ax = _axes(ax)
-    panels.draw_points(
-        ax, scene, shown, module.degree, panels.headline(module, density, len(shown))
-    )
+    panels.draw_features(ax, scene, module.degree, found)
     return ax
 
 
@@ -152,11 +146,6 @@ def _checked(module: Module) -> Module:
             f"Expected one degree of a result, such as result[1], but got {type(module).__name__}."
         )
     return module
-
-
-def _density(module: Module, density: int | None) -> int:
-    _checked(module)
-    return module.telling_density if density is None else whole_number(density, "density", 1)
 
 
 def _axes(ax: Axes | None) -> Axes:

@@ -12,6 +12,7 @@ from .grid import Window
 # A user's `$` and `_` are not mathematics, and our ε is not TeX.
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 TITLE_SIZE, LABEL_SIZE, TICK_SIZE = 10, 9, 8
+MOST_VECTOR_MARKS = 3000  # More are drawn as pixels, also in SVG and PDF.
 
 
 def dress(ax: Axes, title: str, x: str, y: str) -> None:
@@ -52,6 +53,10 @@ def grade_axes(ax: Axes, window: Window) -> None:
     ax.yaxis.set_minor_locator(NullLocator())
 
 
+def scatter(ax: Axes, points: np.ndarray, size: Any, **looks: Any) -> None:
+    ax.scatter(points[:, 0], points[:, 1], size, **looks)
+
+
 def remark(ax: Axes, text: str) -> None:
     """A few words in the middle of axes that have nothing else to show."""
     ax.text(
@@ -63,6 +68,6 @@ def remark(ax: Axes, text: str) -> None:
 def key(ax: Axes, handles: list[Any]) -> None:
     """A legend beside the axes, where it hides nothing."""
     ax.legend(
-        handles=handles, loc="upper left", bbox_to_anchor=(1.025, 1), borderaxespad=0, frameon=False,
-        fontsize=TICK_SIZE, labelcolor=style.INK, handlelength=1.4,
+        handles=handles, loc="upper left", bbox_to_anchor=(1.025, 1), borderaxespad=0,
+        frameon=False, fontsize=TICK_SIZE, labelcolor=style.INK, handlelength=1.4,
     )  # fmt: skip

@@ -1,16 +1,17 @@
 """One density's bars, each with its certified part, and the features that stand out."""
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.features import Feature
 from ..algebra.module import Module
+from ..filtration.contract import Filtration
 from .style import FEATURE_COLOURS
 
-_RIVAL = 0.25  # A feature stands out if it is at least this share of the longest that ends.
+_RIVAL = 0.08  # A feature stands out if it is at least this share of the longest that ends.
+_BEYOND = -1  # Stands for a bar that starts beyond max_radius, though it is certified before.
 
 
 class Bar(NamedTuple):
@@ -21,24 +22,46 @@ class Bar(NamedTuple):
     feature: Feature | None
 
 
-def bars(module: Module, density: int) -> list[Bar]:
-    """Those of `module.features` in their order, then the rest of `module.barcode` in its own."""
-    filtration, raw = module.filtration, module.barcode(density)
-    first = np.searchsorted(filtration.radii, raw[:, 0])
-    last = np.searchsorted(filtration.radii, raw[:, 1]) - 1
-    by_birth = defaultdict(list)
-    for index in np.lexsort((first, -last))[::-1].tolist():
-        by_birth[filtration.outers[first[index]]].append(index)
-    found, free = [], np.ones(len(raw), bool)
-    for feature in module.features(density):
-        # Features come longest first, so each belongs to the longest bar left with its birth.
-        if by_birth[feature.birth]:
-            index = by_birth[feature.birth].pop()
-            free[index] = False
-            found.append(Bar(*raw[index].tolist(), feature))
-        else:  # Its bar starts beyond max_radius.
-            found.append(Bar(math.inf, math.inf, feature))
-    return found + [Bar(birth, death, None) for birth, death in raw[free].tolist()]
+class Slice:
+    """A module at one density, with each of its `features` matched to its bar of `barcode`."""
+
+    def __init__(self, module: Module, density: int | None) -> None:
+        self.features = module.features(density)
+        self.density = module.telling_density if density is None else int(density)
+        self.is_chosen = density is not None
+        self.prominent = prominent(module, self.features)
+        self.raw = module.barcode(self.density)
+        self._bar_of = _match(module.filtration, self.raw, self.features)
+        self._feature_of = dict(zip(self._bar_of, self.features))
+
+    def __len__(self) -> int:
+        return len(self.raw) + self._bar_of.count(_BEYOND)
+
+    def certified(self, most: int) -> list[Bar]:
+        """The bars of the first features."""
+        return list(map(self._bar, self._bar_of[:most], self.features))
+
+    def longest(self, most: int) -> list[Bar]:
+        """The first bars of the barcode, certified or not."""
+        return [self._bar(k, self._feature_of.get(k)) for k in range(min(most, len(self.raw)))]
+
+    def leading(self, most: int) -> list[Bar]:
+        """The certified bars, and then the longest of the others."""
+        others = [bar for bar in self.longest(most) if bar.feature is None]
+        return (self.certified(most) + others)[:most]
+
+    def _bar(self, index: int, feature: Feature | None) -> Bar:
+        birth, death = (math.inf, math.inf) if index == _BEYOND else self.raw[index].tolist()
+        return Bar(birth, death, feature)
+
+
+def _match(filtration: Filtration, raw: np.ndarray, features: list[Feature]) -> list[int]:
+    """Features come longest first, so each has the longest bar left that could start it."""
+    certain = filtration.outers[np.searchsorted(filtration.radii, raw[:, 0])]
+    order = np.lexsort((-raw[:, 1], certain))
+    births, starts, counts = np.unique(certain[order], return_index=True, return_counts=True)
+    waiting = {b: iter(order[s : s + c]) for b, s, c in zip(births.tolist(), starts, counts)}
+    return [int(next(waiting.get(feature.birth, iter(())), _BEYOND)) for feature in features]
 
 
 def prominent(module: Module, features: list[Feature]) -> list[Feature]:

@@ -11,10 +11,8 @@ from matplotlib.patches import Patch
 
 from ..algebra.module import Module
 from . import axes, style
-from .bars import Bar, prominent
+from .bars import Bar, Slice
 from .grid import Window, checked_radius, whole
-
-_MOST_VECTOR_MARKS = 3000
 
 
 def reach(module: Module, bars: Sequence[Bar], max_radius: float | None) -> float:
@@ -27,99 +25,73 @@ def reach(module: Module, bars: Sequence[Bar], max_radius: float | None) -> floa
     return min(last, module.filtration.horizon) or whole(module.filtration).radius
 
 
-def draw_diagram(
-    ax: Axes, module: Module, density: int, bars: Sequence[Bar], radius: float
-) -> None:
+def draw_diagram(ax: Axes, module: Module, found: Slice, radius: float) -> None:
     """Deaths beyond `radius` stand on a line of their own above it."""
     radius = radius or 1.0
-    above, slope = 1.07 * radius, (1 + module.filtration.epsilon) ** 2
+    above, slope = 1.08 * radius, (1 + module.filtration.epsilon) ** 2
     ax.fill([0, radius / slope, radius], [0, radius, radius], color=style.UNCERTAIN, linewidth=0)
     ax.plot([0, radius], [0, radius], color=style.POINTS, linewidth=0.7)
     ax.axhline(above, color=style.POINTS, linewidth=0.7, linestyle=":")
-    coloured = len(prominent(module, module.features(density)))
-    places = np.array([(b.birth, b.death if b.death <= radius else above) for b in bars]).reshape(
-        -1, 2
-    )
-    is_sure = np.array([bar.feature is not None for bar in bars], bool)
-    seen = places[:, 0] <= radius
-    marks: dict[str, Any] = {
-        "clip_on": False,
-        "zorder": 3,
-        "rasterized": len(bars) > _MOST_VECTOR_MARKS,
-    }
-    doubtful, sure = (np.unique(places[seen & (is_sure == kind)], axis=0) for kind in (False, True))
-    ax.scatter(
-        *doubtful.T, s=14, facecolors="none", edgecolors=style.OTHER_BARS, linewidths=0.7, **marks
-    )
-    ax.scatter(*sure.T, s=18, color=style.OTHER_BARS, linewidths=0, **marks)
-    for index in np.flatnonzero(seen[:coloured])[::-1]:
-        ax.scatter(*places[index], s=44, color=style.FEATURE_COLOURS[index], linewidths=0, **marks)
+
+    def mark(bars: Sequence[Bar], size: float, **looks: Any) -> None:
+        places = {(b.birth, b.death if b.death <= radius else above) for b in bars}
+        points = np.array(sorted(place for place in places if place[0] <= radius)).reshape(-1, 2)
+        many = len(points) > axes.MOST_VECTOR_MARKS
+        axes.scatter(ax, points, size, clip_on=False, zorder=3, rasterized=many, **looks)
+
+    bars = found.leading(len(found))
+    certified = bars[: len(found.features)]
+    mark(bars[len(certified) :], 14, facecolors="none", edgecolors=style.OTHER_BARS, linewidths=0.7)
+    mark(certified, 18, color=style.OTHER_BARS, linewidths=0)
+    for index in reversed(range(len(found.prominent))):
+        mark([certified[index]], 44, color=style.FEATURE_COLOURS[index], linewidths=0)
     label = style.radius_label(module.filtration.metric)
-    axes.dress(ax, f"H{module.degree} at density {density:,}", f"birth {label}", f"death {label}")
+    title = f"H{module.degree} at density {found.density:,}"
+    axes.dress(ax, title, f"birth {label}", f"death {label}")
     axes.radius_axis(ax, radius)
     ticks = [tick for tick in ax.get_xticks() if tick <= radius]
-    never = module.filtration.max_radius is None and not any(
-        radius < b.death < math.inf for b in bars
-    )
-    ax.set_yticks(
-        [*ticks, above], [*(f"{tick:,g}" for tick in ticks), "never" if never else "later"]
-    )
-    ax.set(ylim=(0, 1.12 * radius), aspect="equal")
-    dot: dict[str, Any] = {
-        "marker": "o",
-        "markersize": 4,
-        "linestyle": "",
-        "color": style.OTHER_BARS,
-    }
-    axes.key(ax, [
-        Line2D([], [], label="certified", **dot),
-        Line2D([], [], label="not certified", markerfacecolor="none", **dot),
-        Patch(color=style.UNCERTAIN, label="uncertain band"),
-    ])  # fmt: skip
+    may_end = module.filtration.max_radius is not None
+    may_end |= any(radius < bar.death < math.inf for bar in bars)
+    labels = [f"{tick:,g}" for tick in ticks] + ["later" if may_end else "never"]
+    ax.set_yticks([*ticks, above], labels)
+    ax.set(ylim=(0, 1.13 * radius), aspect="equal")
+    sure, doubtful = _sample("certified", "o", style.OTHER_BARS), _sample("not certified", "o")
+    sure.set_fillstyle("full")
+    axes.key(ax, [sure, doubtful, Patch(color=style.UNCERTAIN, label="uncertain band")])
+
+
+def _sample(label: str, marker: str, colour: str = style.OTHER_BARS) -> Line2D:
+    """A hollow mark for a key."""
+    return Line2D(
+        [], [], label=label, marker=marker, color=colour, fillstyle="none", linestyle="",
+        markersize=4.5,
+    )  # fmt: skip
 
 
 def draw_bigraded(ax: Axes, module: Module, window: Window) -> None:
     """Three shapes, so that marks at one grade show through each other."""
     presentation = module.presentation()
     kinds = (
-        ("generators", presentation.generators, "o", style.FEATURE_COLOURS[1]),
-        ("relations", presentation.relations, "x", style.FEATURE_COLOURS[0]),
-        ("syzygies", presentation.syzygies, "+", style.FEATURE_COLOURS[2]),
+        ("generators", "o", style.FEATURE_COLOURS[1]),
+        ("relations", "x", style.FEATURE_COLOURS[0]),
+        ("syzygies", "+", style.FEATURE_COLOURS[2]),
     )
-    tallies = [
-        np.unique(
-            at[(at[:, 0] <= window.density) & (at[:, 1] <= window.radius)],
-            axis=0,
-            return_counts=True,
-        )
-        for _, at, _, _ in kinds
-    ]
+    tallies = []
+    for grades in (presentation.generators, presentation.relations, presentation.syzygies):
+        seen = grades[(grades[:, 0] <= window.density) & (grades[:, 1] <= window.radius)]
+        tallies.append(np.unique(seen[:, ::-1], axis=0, return_counts=True))
     total = sum(len(counts) for _, counts in tallies)
     size = float(np.clip(400 / math.sqrt(total + 1), 2, 36))
-    handles = []
-    for (name, _, marker, colour), (places, counts) in zip(kinds, tallies):
-        paint: dict[str, Any] = (
-            {"facecolors": "none", "edgecolors": colour} if marker == "o" else {"color": colour}
-        )
-        ax.scatter(
-            places[:, 1], places[:, 0], size * (1 + np.log2(counts) / 2), marker=marker, label=name,
-            linewidths=min(1.0, size / 25 + 0.3), rasterized=total > _MOST_VECTOR_MARKS, clip_on=False, **paint,
+    many = total > axes.MOST_VECTOR_MARKS
+    for (name, marker, colour), (places, counts) in zip(kinds, tallies):
+        paint = {"facecolors": "none", "edgecolors": colour} if marker == "o" else {"color": colour}
+        axes.scatter(
+            ax, places, size * (1 + np.log2(counts) / 2), marker=marker, label=name, clip_on=False,
+            linewidths=min(1.0, size / 25 + 0.3), rasterized=many, **paint,
         )  # fmt: skip
-        handles.append(
-            Line2D(
-                [],
-                [],
-                marker=marker,
-                color=colour,
-                fillstyle="none",
-                linestyle="",
-                markersize=5,
-                label=name,
-            )
-        )
     label = style.radius_label(module.filtration.metric)
     axes.dress(ax, f"H{module.degree}: bigraded Betti numbers", label, "density (points)")
     axes.grade_axes(ax, window)
-    axes.key(ax, handles)
+    axes.key(ax, [_sample(*kind) for kind in kinds])
     if not total:
         axes.remark(ax, "No generators here.")

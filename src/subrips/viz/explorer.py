@@ -1,4 +1,4 @@
-"""The explorer: one page that holds its data, style and script, and asks the network for nothing."""
+"""The explorer: one page that holds its data, style and script, and needs no network."""
 
 import html
 import json

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..io import atomic
 from ..result import Persistence
 from . import axes, panels, style
-from .bars import bars, prominent
+from .bars import Slice, prominent
 from .grid import Window, chosen_window
 from .scene import Scene, flattened, scene_of
 
@@ -69,7 +69,7 @@ def save_figure(result: Persistence, path: atomic.Path) -> None:
         matplotlib.rc_context({"svg.hashsalt": "subrips", "pdf.fonttype": 42}),
         atomic.replacing(path) as stream,
     ):
-        figure.savefig(stream, format=format, dpi=200, metadata=undated[format])
+        figure.savefig(stream, format=format, dpi=200, facecolor="white", metadata=undated[format])
 
 
 def _format(path: atomic.Path) -> str:
@@ -131,21 +131,18 @@ def _draw_row(
     density: int | None,
 ) -> None:  # fmt: skip
     data, above, below = (figure.add_subplot(place) for place in places)
-    features = module.features(density)
-    shown = prominent(module, features)
-    panels.draw_points(
-        data, scene, shown, module.degree, panels.headline(module, density, len(shown))
-    )
+    found = Slice(module, density)
+    panels.draw_features(data, scene, module.degree, found)
     panels.draw_map(above, module, window, certified=True)
-    level = module.telling_density if density is None else density
-    listed = bars(module, level)[: min(_BARS, len(features))]
-    panels.draw_bars(below, listed, len(shown), window.radius, 4)
-    axes.dress(below, "", above.get_xlabel(), "bars")
+    panels.draw_bars(below, found.certified(_BARS), len(found.prominent), window.radius, 4)
+    axes.dress(
+        below, "", above.get_xlabel(), "bars" if len(found.features) <= _BARS else "top bars"
+    )
     above.set_xlabel("")
     above.tick_params(labelbottom=False)
-    if features or density is not None:
-        line = above.axhline(level, color=style.INK, linewidth=0.9, linestyle=(0, (4, 2.5)))
-        line.set(label=f"density {level:,.0f}", gapcolor="white")
+    if found.features or found.is_chosen:
+        line = above.axhline(found.density, color=style.INK, linewidth=0.9, linestyle=(0, (4, 2.5)))
+        line.set(label=f"density {found.density:,}", gapcolor="white")
         axes.key(below, [line, *panels.bar_key()])
-    if not features:
+    if not found.features:
         axes.remark(below, "none certified")

@@ -1,5 +1,6 @@
 """Betti numbers on a grid of cells, and the part of the plane where something happens."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -37,11 +38,7 @@ def ladder(top: int, most: int) -> np.ndarray:
     """At most `most` densities from 1 to `top`: the low ones in full, then in equal ratios."""
     if top <= most:
         return np.arange(1, top + 1)
-    full = next(
-        k for k in range(1, most) if k * (top / k) ** (1 / (most - k)) <= k + 1 or k > most / 2
-    )
-    rest = np.geomspace(full, top, most - full + 1).round().astype(np.int64)
-    return np.union1d(np.arange(1, full), rest)
+    return np.unique(np.geomspace(1, top, most).round().astype(np.int64))
 
 
 def whole(filtration: Filtration) -> Window:
@@ -65,7 +62,7 @@ def betti_grid(module: Module, window: Window, *, certified: bool) -> Grid:
     # What lives from one side of a cell to the other is there at each radius between.
     rank = module.certified_rank if certified else module.rank
     columns = []
-    for left, right in zip(radii, radii[1:]):
+    for left, right in itertools.pairwise(radii):
         low, high = sorted([left * (1 + 2 * _ROUNDING), right * (1 - 2 * _ROUNDING)])
         column = rank((every, low), (every, min(high, window.radius)))
         columns.append(np.minimum.reduceat(column, rows - 1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,51 +10,46 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..algebra.features import Feature
 from ..algebra.module import Module
 from ..summary import noun
 from . import axes, style
-from .bars import Bar
+from .bars import Bar, Slice
 from .grid import Window, betti_grid
 from .scene import Scene, strokes
 
-_MOST_VECTOR_POINTS = 3000
 
-
-def headline(module: Module, density: int | None, shown: int) -> str:
+def _headline(degree: int, found: Slice) -> str:
     """What is drawn on the points, such as "2 of 5 certified loops at density 11"."""
-    total, name = len(module.features(density)), f"certified {noun(module.degree)}"
-    where = f" at density {module.telling_density if density is None else density:,.0f}"
+    shown, total, name = len(found.prominent), len(found.features), f"certified {noun(degree)}"
+    where = f" at density {found.density:,}"
     if not total:
-        return f"No {name}s{where * (density is not None)}"
-    return f"{shown} of " * (shown < total) + style.count(total, name) + where
+        return f"No {name}s{where if found.is_chosen else ''}"
+    return (f"{shown} of " if shown < total else "") + style.count(total, name) + where
 
 
-def draw_points(
-    ax: Axes, scene: Scene, features: Sequence[Feature], degree: int, title: str
-) -> None:
-    """A flat scene, with each feature in its colour."""
+def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
+    """A flat scene, with each prominent feature in its colour."""
     points = scene.points
     size = float(np.clip(260 / math.sqrt(len(points)), 0.6, 16))
-    dots = {"linewidths": 0, "rasterized": len(points) > _MOST_VECTOR_POINTS}
+    dots: dict[str, Any] = {"linewidths": 0, "rasterized": len(points) > axes.MOST_VECTOR_MARKS}
     faint = 0.85 if len(points) < 30_000 else 0.45
-    ax.scatter(points[:, 0], points[:, 1], size, style.POINTS, alpha=faint, **dots)  # type: ignore[arg-type]
-    coloured = list(zip(features, style.FEATURE_COLOURS))
+    axes.scatter(ax, points, size, color=style.POINTS, alpha=faint, **dots)
+    coloured = list(zip((feature.points for feature in found.prominent), style.FEATURE_COLOURS))
     if degree == 1:
-        for feature, colour in reversed(coloured):
-            for line in strokes(scene, feature.points):
+        for rows, colour in reversed(coloured):
+            for line in strokes(scene, rows):
                 ax.plot(*line.T, color="white", linewidth=3.4, solid_joinstyle="round", alpha=0.8)
                 ax.plot(*line.T, color=colour, linewidth=1.8, solid_joinstyle="round")
-            ax.scatter(*points[feature.points].T, s=12, color=colour, linewidths=0, zorder=3)
+            axes.scatter(ax, points[rows], 12, color=colour, linewidths=0, zorder=3)
     else:  # Small ones last, since sets may overlap.
-        for feature, colour in sorted(coloured, key=lambda pair: -len(pair[0].points)):
-            larger = max(1.3 * size, min(12, 200 / len(feature.points)))
-            ax.scatter(*points[feature.points].T, s=larger, color=colour, **dots)  # type: ignore[arg-type]
-    hidden = int((~scene.inside).sum())
-    notes = [scene.note, f"{style.count(hidden, 'far point')} not shown" * bool(hidden)]
-    note = "; ".join(filter(None, notes))
-    name = scene.axes[0]
-    axes.dress(ax, title, f"{name}\n({note})" if name and note else name or note, scene.axes[1])
+        for rows, colour in sorted(coloured, key=lambda pair: -len(pair[0])):
+            larger = max(1.3 * size, min(12, 200 / len(rows)))
+            axes.scatter(ax, points[rows], larger, color=colour, **dots)
+    notes = [scene.note] if scene.note else []
+    if hidden := int((~scene.inside).sum()):
+        notes.append(f"{style.count(hidden, 'far point')} not shown")
+    label = "\n".join(filter(None, [scene.axes[0], *(f"({note})" for note in notes)]))
+    axes.dress(ax, _headline(degree, found), label, scene.axes[1])
     _frame(ax, scene)
 
 
@@ -98,27 +94,26 @@ def draw_map(ax: Axes, module: Module, window: Window, *, certified: bool) -> No
         cmap=ListedColormap(colours), rasterized=True,
         norm=BoundaryNorm(np.append(levels, levels[-1] + 1) - 0.5, len(levels)),
     )  # fmt: skip
-    title = f"Number of certified {name}" if certified else f"Number of {name}, not certified"
+    what = f"certified {name}" if certified else f"{name}, not certified"
     radius = style.radius_label(module.filtration.metric)
-    axes.dress(ax, f"H{module.degree}: {title[0].lower()}{title[1:]}", radius, "density (points)")
+    axes.dress(ax, f"H{module.degree}: number of {what}", radius, "density (points)")
     axes.grade_axes(ax, window)
     swatches = [
         Patch(facecolor=colour, edgecolor=style.POINTS, linewidth=0.5, label=label)
         for colour, label in zip(colours, style.level_labels(greatest))
     ]
-    if greatest:
-        axes.key(ax, swatches[::-1])
     if not window.radius:
         axes.remark(ax, "This result ends at radius 0.")
-    elif not greatest:
-        hint = "\nA smaller ε can certify fainter ones." * bool(
-            certified and module.filtration.epsilon
-        )
-        axes.remark(ax, f"No {'certified ' * certified}{name} here.{hint}")
+    elif greatest:
+        axes.key(ax, swatches[::-1])
+    elif certified and module.filtration.epsilon:
+        axes.remark(ax, f"No certified {name} here.\nA smaller ε can certify fainter ones.")
+    else:
+        axes.remark(ax, f"No {name} here.")
 
 
 def draw_bars(ax: Axes, bars: Sequence[Bar], coloured: int, radius: float, rows: int) -> None:
-    """From the top down, in room for at least `rows`. The first few have the colours of their features."""
+    """From the top down, in room for at least `rows`. The first few have their colours."""
     for row, bar in enumerate(bars):
         if bar.birth < radius:
             end = min(bar.death, radius)
@@ -126,7 +121,7 @@ def draw_bars(ax: Axes, bars: Sequence[Bar], coloured: int, radius: float, rows:
         colour = style.FEATURE_COLOURS[row] if row < coloured else style.OTHER_BARS
         if (feature := bar.feature) and feature.birth <= radius:
             length = min(feature.death, radius) - feature.birth
-            ax.barh(row, length, 0.7, left=feature.birth, color=colour, linewidth=0)
+            ax.barh(row, length, 0.7, left=feature.birth, color=colour, linewidth=0.3, ec=colour)
         goes_on = max(bar.death, feature.death if feature else 0) > radius
         if goes_on:
             sure = feature is not None and feature.death >= radius

@@ -12,7 +12,7 @@ from ..algebra.module import Module
 from ..result import Persistence
 from ..summary import noun
 from . import grid, style
-from .bars import Bar, bars, prominent
+from .bars import Bar, Slice, prominent
 from .scene import Scene, best_view, scene_of, strokes
 
 _POINTS = 20_000
@@ -27,27 +27,17 @@ def payload(result: Persistence) -> dict[str, Any]:
     """Strict JSON, with None for a radius that is infinite."""
     scene = scene_of(result.filtration.layout)
     rows = np.flatnonzero(scene.inside)
-    hidden = result.n_points - len(rows)
     if len(rows) > _POINTS:
         rows = np.sort(np.random.default_rng(0).choice(rows, _POINTS, replace=False))
     canvas = _Canvas(scene, rows)
     most = _DENSITIES if result.n_points <= 5000 and len(result) <= 3 else _FEW_DENSITIES
     degrees = [_degree(module, canvas, most, _SHAPE_BYTES // len(result)) for module in result]
     loops = prominent(result[1], result[1].features()) if result.max_degree else []
-    thinned = [
-        f"It draws a random {len(rows):,} of the {result.n_points:,} points; all were computed with."
-        * (len(rows) < result.n_points - hidden),
-        f"{style.count(hidden, 'far point')} not shown." * bool(hidden),
-        "It holds every low density and a ladder of the higher ones."
-        * any(len(degree["densities"]) < result.n_points for degree in degrees),
-        f"It lists at most {_BARS} bars a density."
-        * any(at["total"] > _BARS for degree in degrees for at in degree["slices"]),
-    ]
     return {
         "title": style.plain(result.source, 300) or "Subdivision-Rips homology",
         "facts": style.facts(result),
         "guarantee": " ".join(style.guarantee(result)),
-        "thinned": " ".join(filter(None, thinned)),
+        "thinned": _thinned(result.n_points, scene, len(rows), degrees),
         "maxRadius": result.max_radius,
         "radiusLabel": style.radius_label(result.filtration.metric),
         "whole": grid.whole(result.filtration)._asdict(),
@@ -59,6 +49,22 @@ def payload(result: Persistence) -> dict[str, Any]:
         "firstDegree": 1 if loops else 0,
         "degrees": degrees,
     }  # fmt: skip
+
+
+def _thinned(n_points: int, scene: Scene, drawn: int, degrees: list[dict[str, Any]]) -> str:
+    hidden, cuts = int((~scene.inside).sum()), []
+    if drawn < n_points - hidden:
+        cuts.append(f"draws a random {drawn:,} of the {n_points:,} points")
+    if hidden:
+        cuts.append(f"leaves {style.count(hidden, 'far point')} out of the picture")
+    if any(len(degree["densities"]) < n_points for degree in degrees):
+        cuts.append("skips some of the higher densities")
+    if any(at["raw"]["total"] > _BARS for degree in degrees for at in degree["slices"]):
+        cuts.append(f"lists at most {_BARS} bars a density")
+    if not cuts:
+        return ""
+    listed = " and ".join(filter(None, [", ".join(cuts[:-1]), cuts[-1]]))
+    return f"To stay small, this page {listed}. Its numbers come from all the points."
 
 
 class _Canvas:
@@ -153,23 +159,24 @@ def _map(module: Module, window: grid.Window, mode: str) -> dict[str, Any]:
 
 def _slice(module: Module, density: int, canvas: _Canvas, room: int) -> tuple[dict[str, Any], int]:
     """One density's bars, the first of them with shapes while there is room, and the room taken."""
-    found = bars(module, density)
-    features = [bar.feature for bar in found if bar.feature]
-    raw = sorted((bar for bar in found if bar.birth < math.inf), key=lambda b: b.birth - b.death)
-    # The longest certified bars and the longest raw ones, which need not be the same.
-    kept = {id(bar): bar for bar in found[: min(len(features), _BARS)] + raw[:_BARS]}
-    places = {key: place for place, key in enumerate(kept)}
-    listed, used = [_bar(bar) for bar in kept.values()], 0
-    for entry, bar in zip(listed, kept.values()):
-        if bar.feature and used < room:
-            entry["shape"] = canvas.shape(bar.feature, module.degree)
+    found, used = Slice(module, density), 0
+    certified = found.certified(_BARS)
+    entries = [_bar(bar) for bar in certified]
+    for entry, feature in zip(entries, found.features):
+        if used < room:
+            entry["shape"] = canvas.shape(feature, module.degree)
             used += len(json.dumps(entry["shape"], separators=(",", ":")))
+    places = {id(bar.feature): place for place, bar in enumerate(certified)}
+    order = []
+    for bar in found.longest(_BARS):
+        order.append(places.get(id(bar.feature), len(entries)))
+        if id(bar.feature) not in places:
+            entries.append(_bar(bar))
     return {
-        "bars": listed,
-        "certified": {"total": len(features), "order": list(range(min(len(features), _BARS)))},
-        "raw": {"total": len(raw), "order": [places[id(bar)] for bar in raw[:_BARS]]},
-        "total": len(found),
-        "prominent": len(prominent(module, features)),
+        "bars": entries,
+        "certified": {"total": len(found.features), "order": list(range(len(certified)))},
+        "raw": {"total": len(found.raw), "order": order},
+        "prominent": len(found.prominent),
     }, used
 
 

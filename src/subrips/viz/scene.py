@@ -34,7 +34,7 @@ class Scene(NamedTuple):
     @property
     def inside(self) -> np.ndarray:
         """Which points lie in the box."""
-        return ((self.points >= self.low) & (self.points <= self.high)).all(axis=1)
+        return np.asarray(((self.points >= self.low) & (self.points <= self.high)).all(axis=1))
 
 
 def scene_of(layout: Layout) -> Scene:
@@ -47,7 +47,7 @@ def scene_of(layout: Layout) -> Scene:
         low, high = _box(points)
         return Scene(
             np.column_stack([points, spread]), (names[0], ""), "line",
-            f"{note}, " * bool(note) + "spread out vertically at random",
+            note or "spread out vertically at random",
             np.append(low, -0.3), np.append(high, 1.3),
         )  # fmt: skip
     return Scene(points, names, "plane" if points.shape[1] == 2 else "space", note, *_box(points))

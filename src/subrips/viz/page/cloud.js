@@ -50,6 +50,7 @@ class Cloud {
     this.bars = bars;
     const { pen, box } = begin(this.canvas);
     const place = this.view ? this.drawTripod(pen) : this.drawAxes(pen, box);
+    this.place = place;
     const places = this.scene.points.map(place);
     const size = clamp(13 / places.length ** 0.25, 0.9, 3.5);
     this.drawDots(pen, places, size, this.colours.points);

@@ -193,8 +193,7 @@ function listenToCloud() {
 function start() {
   const { kind, axes, note } = data.scene;
   document.title = `${data.title} · subrips`;
-  for (const id of ["title", "facts", "guarantee"]) byId(id).textContent = data[id];
-  byId("thinned").textContent = data.thinned && `This page is thinned. ${data.thinned}`;
+  for (const id of ["title", "facts", "guarantee", "thinned"]) byId(id).textContent = data[id];
   byId("cloud-note").textContent =
     [note, kind === "space" && "drag to turn"].filter(Boolean).join("; ");
   byId("cloud").setAttribute("aria-label", `The points, over ${axes.filter(Boolean).join(", ")}`);
