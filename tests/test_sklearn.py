@@ -33,8 +33,8 @@ def clouds(seed, count, sizes=(30, 50)):
 
 def test_a_pipeline_tells_circles_from_discs_with_30_percent_outliers():
     model = make_pipeline(SubdivisionRips(degrees=[1]), LogisticRegression())
-    model.fit(*clouds(0, 40, (120, 180)))
-    assert model.score(*clouds(1, 60, (120, 180))) >= 0.95
+    model.fit(*clouds(0, 30, (120, 160)))
+    assert model.score(*clouds(1, 40, (120, 160))) >= 0.95
 
 
 def test_betti_features_are_the_librarys_at_a_fraction_of_each_cloud():

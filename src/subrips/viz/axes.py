@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from . import style
@@ -51,6 +53,15 @@ def grade_axes(ax: Axes, window: Window) -> None:
     ax.yaxis.set_major_locator(FixedLocator(density_ticks(window.density)))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.yaxis.set_minor_locator(NullLocator())
+
+
+def fitted(text: str, inches: float, font: FontProperties) -> str:
+    """A user's text, cut until it is no wider than this."""
+    for longest in range(120, 8, -4):
+        short = style.plain(text, longest)
+        if text_to_path.get_text_width_height_descent(short, font, False)[0] <= 72 * inches:
+            break
+    return short
 
 
 def scatter(ax: Axes, points: np.ndarray, size: Any, **looks: Any) -> None:

@@ -6,7 +6,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.transforms import Bbox
 
 from ..algebra.module import Module
 from ..errors import InputError
@@ -63,6 +65,7 @@ def save_figure(result: Persistence, path: atomic.Path) -> None:
     check_image_path(path)
     figure, format = Figure(), _format(path)
     _compose(figure, result, None, None, None, None, None)
+    _settle(figure)
     # The same result gives the same bytes, and a PDF gets the kind of font that journals ask for.
     undated: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
     with (
@@ -70,6 +73,14 @@ def save_figure(result: Persistence, path: atomic.Path) -> None:
         atomic.replacing(path) as stream,
     ):
         figure.savefig(stream, format=format, dpi=200, facecolor="white", metadata=undated[format])
+
+
+def _settle(figure: Figure) -> None:
+    """Fix the layout, without the last digits that its solver varies from run to run."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for ax in figure.axes:
+        ax.set_position(Bbox(ax.get_position(original=True).get_points().round(5)))
 
 
 def _format(path: atomic.Path) -> str:
@@ -113,9 +124,10 @@ def _compose(
     for row, (module, window) in enumerate(zip(modules, windows)):
         places = cells[3 * row : 3 * row + 2, 0], cells[3 * row, 1], cells[3 * row + 1, 1]
         _draw_row(figure, places, module, window, scene, density)
-    heading = style.plain(result.source if title is None else title, 64)
+    font = FontProperties(size=12, weight="bold")
+    heading = axes.fitted(result.source if title is None else title, 0.95 * _WIDTH, font)
     lines = [
-        (height - 0.14, heading or "Subdivision-Rips homology", 12, "bold", style.INK),
+        (height - 0.14, heading or style.UNTITLED, font.get_size(), "bold", style.INK),
         (height - 0.38, style.facts(result), axes.LABEL_SIZE, "normal", style.MUTED),
         (_FOOT - 0.04, "\n".join(style.guarantee(result)), axes.TICK_SIZE, "normal", style.MUTED),
     ]

@@ -32,7 +32,9 @@ def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
     points = scene.points
     size = float(np.clip(260 / math.sqrt(len(points)), 0.6, 16))
     dots: dict[str, Any] = {"linewidths": 0, "rasterized": len(points) > axes.MOST_VECTOR_MARKS}
-    faint = 0.85 if len(points) < 30_000 else 0.45
+    faint: Any = 0.85 if len(points) < 30_000 else 0.45
+    if scene.nearness is not None:
+        faint = faint * (0.3 + 0.85 * scene.nearness)
     axes.scatter(ax, points, size, color=style.POINTS, alpha=faint, **dots)
     coloured = list(zip((feature.points for feature in found.prominent), style.FEATURE_COLOURS))
     if degree == 1:

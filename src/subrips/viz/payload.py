@@ -34,7 +34,7 @@ def payload(result: Persistence) -> dict[str, Any]:
     degrees = [_degree(module, canvas, most, _SHAPE_BYTES // len(result)) for module in result]
     loops = prominent(result[1], result[1].features()) if result.max_degree else []
     return {
-        "title": style.plain(result.source, 300) or "Subdivision-Rips homology",
+        "title": style.plain(result.source, 300) or style.UNTITLED,
         "facts": style.facts(result),
         "guarantee": " ".join(style.guarantee(result)),
         "thinned": _thinned(result.n_points, scene, len(rows), degrees),

@@ -21,6 +21,7 @@ class Scene(NamedTuple):
         kind: "line" (the second column only spreads the points out), "plane", "globe" or "space".
         note: How the picture was made from the data, if it is not the data itself.
         stretch: How much longer a unit of the second column is drawn than one of the first.
+        nearness: In a projection, how near each point is to the eye, from 0 to 1.
     """
 
     points: np.ndarray
@@ -30,6 +31,7 @@ class Scene(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     stretch: float = 1.0
+    nearness: np.ndarray | None = None
 
     @property
     def inside(self) -> np.ndarray:
@@ -107,22 +109,25 @@ def _arc(start: np.ndarray, end: np.ndarray) -> np.ndarray:
 def best_view(scene: Scene, loops: Sequence[np.ndarray]) -> np.ndarray:
     """The two directions of space in which the points spread and the loops open most.
 
-    They are two of the axes themselves, unless a slanted view is clearly better.
+    A solid shape in its own coordinates is seen at a slant, which shows its depth. Otherwise they
+    are two of the axes themselves, unless a slant is clearly better.
     """
     size = (scene.high - scene.low).max()
     sample = (scene.points[scene.inside] - scene.low)[:: max(1, len(scene.points) // 2000)] / size
     spread = np.cov(sample.T, bias=True)
     straight = [np.eye(3)[list(pair)] for pair in itertools.combinations(range(3), 2)]
-    angles = itertools.product(np.radians(range(0, 360, 15)), np.radians(range(15, 90, 15)))
+    angles = itertools.product(np.radians(range(0, 360, 15)), np.radians(range(20, 60, 10)))
     views = straight + [_slanted(turn, tilt) for turn, tilt in angles]
-    scores = np.array([np.linalg.det(view @ spread @ view.T) for view in views]).clip(0) ** 0.5
+    scores = np.array([np.linalg.det(view @ spread @ view.T) for view in views]).clip(0) ** 0.25
     normals = np.array([np.cross(*view) for view in views])
     for loop in loops:
         corners = (scene.points[loop] - scene.low) / size
         area = np.abs(normals @ np.cross(corners, np.roll(corners, 1, axis=0)).sum(axis=0))
         scores *= (0.02 + area / (area.max() or 1)) ** (1 / len(loops))
     scores += 1e-12 * np.array([np.trace(view @ spread @ view.T) for view in views])
-    scores[: len(straight)] *= 1.25
+    least, _, most = np.linalg.eigvalsh(spread)
+    is_solid = least > 1e-3 * most and not scene.note
+    scores[: len(straight)] *= 0 if is_solid else 1.25
     return views[int(scores.argmax())]
 
 
@@ -143,4 +148,7 @@ def flattened(scene: Scene, loops: Sequence[np.ndarray]) -> Scene:
         note = scene.note or f"seen along {scene.axes[int(view.sum(axis=0).argmin())]}"
     else:
         axes, note = ("", ""), f"{scene.note or 'in three dimensions'}, seen at a slant"
-    return Scene(points, axes, "plane", note, *_box(points))
+    depth = (scene.points - scene.low) @ np.cross(*view)
+    far, near = np.quantile(depth, [0.02, 0.98])
+    nearness = np.clip((depth - far) / (near - far), 0, 1) if near > far else None
+    return Scene(points, axes, "plane", note, *_box(points), nearness=nearness)

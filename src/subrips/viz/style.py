@@ -15,6 +15,8 @@ POINTS = "#9AA1AA"
 OTHER_BARS = "#6B7480"
 UNCERTAIN = "#D3D7DD"
 
+UNTITLED = "Subdivision-Rips homology"
+
 _SINGLE_LEVELS = 6
 _GROUPED_LEVELS = (7, 10, 100)
 
