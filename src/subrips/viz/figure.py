@@ -24,6 +24,16 @@ _BARS = 10
 _WIDTH, _ROW, _HEAD, _FOOT = 9.0, 3.5, 0.62, 0.46  # Inches.
 
 
+class _ShownOnce(Figure):
+    """A notebook shows the value of a cell, and then every figure that pyplot still has open."""
+
+    def _repr_mimebundle_(self, **_: Any) -> None:
+        from matplotlib import pyplot
+
+        if "inline" in matplotlib.get_backend():
+            pyplot.close(self)
+
+
 def plot(
     result: Persistence,
     *,
@@ -45,7 +55,7 @@ def plot(
     """
     from matplotlib import pyplot
 
-    figure = pyplot.figure()
+    figure = pyplot.figure(FigureClass=_ShownOnce)
     try:
         _compose(figure, result, degrees, density, max_radius, max_density, title)
     except BaseException:

@@ -56,7 +56,7 @@ function showGrade() {
   byId("readout").textContent = grade
     ? `Density ${whole(grade.density)}, radius ${decimal(grade.radius)}: ` +
       `${whole(betti("certified", grade))} certified, ${whole(betti("raw", grade))} raw`
-    : "Point to read a grade. Click, or press ↑ ↓, to choose a density.";
+    : "Point to read; click to choose a density.";
   byId("readout").style.color = grade ? INK : MUTED;
   map.mark(state.density, grade);
 }
