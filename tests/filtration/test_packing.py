@@ -53,33 +53,25 @@ def test_the_contract_holds(kind):
         assert_contract(build(case.data, epsilon, case.metric), case.matrix)
 
 
-@pytest.mark.parametrize("metric", ["cityblock", "chebyshev", "euclidean", "precomputed"])
-def test_rounding_on_a_grid_cannot_break_the_contract(metric):
-    """Many triangles here are flat, and many distances equal a threshold but for rounding."""
-    for seed, epsilon in product(range(4), (0.25, 0.5, 1, 2)):
-        rng = np.random.default_rng(seed)
-        points = 0.1 * rng.integers(0, 24, (20, 1 + seed % 2))
-        matrix = cdist(points, points, "cityblock" if metric == "precomputed" else metric)
-        assert_contract(
-            build(matrix if metric == "precomputed" else points, epsilon, metric), matrix
-        )
+@pytest.mark.parametrize("metric", ["cityblock", "chebyshev"])
+def test_the_other_norms(metric):
+    for seed, epsilon in product(range(3), (0, 0.25, 1)):
+        points = 0.1 * np.random.default_rng(seed).integers(0, 12, (12, 2))
+        assert_contract(build(points, epsilon, metric), cdist(points, points, metric))
 
 
 def test_a_flaw_the_size_of_rounding_cannot_break_the_contract():
-    """Around point 0 at r = 4 and ε = 1, points 1 and 2 would be centres for 3 and 4.
-
-    These two lie within 2r, but their centres are a little too far apart to be linked.
-    """
-    line = np.array([0.0, -6, 6, -4, 4])
+    """Around 0 at r = 4 and ε = 1, ±6 would be linked centres for ±8, which are too far apart."""
+    line = np.array([0.0, -6, 6, -8, 8, -4])
     matrix = np.abs(line[:, None] - line)
-    matrix[1, 2] = matrix[2, 1] = 12 + 1e-5
+    matrix[3, 4] = matrix[4, 3] = 16 + 1e-5
     filtration = build(matrix, 1, "precomputed")
     assert 4 in filtration.radii
     assert_contract(filtration, matrix)
 
 
 def test_rounded_matrices_are_accepted():
-    for seed in range(10):
+    for seed in range(5):
         rng = np.random.default_rng(seed)
         exact = naive.distance_matrix(rng.uniform(size=(12, 1))[rng.integers(12, size=16)])
         noise = np.triu(

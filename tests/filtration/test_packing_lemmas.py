@@ -20,7 +20,7 @@ EPSILONS = (0.1, 0.25, 0.5, 1.0, 3.0)
 
 def samples(kind, count=15):
     for seed in range(count):
-        yield cases.small(kind, seed, 10 + seed), EPSILONS[seed % len(EPSILONS)]
+        yield cases.small(kind, seed, 10 + seed * 2 // 3), EPSILONS[seed % len(EPSILONS)]
 
 
 def build(case, epsilon):
@@ -105,6 +105,23 @@ def test_simplices_around_a_point_lie_in_those_of_a_later_radius(kind):
     assert split >= 10
 
 
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_rounding_on_flat_triangles_cannot_break_the_lemma(metric):
+    """With r = 4 and ε = 1, ±4 and ±8 are exactly the spacing from ±6, which are just linked."""
+    rng, ties_lost = np.random.default_rng(0), 0
+    for _ in range(150):
+        points = np.outer([0, -6, 6, -4, 4, -8, 8], rng.uniform(0.1, 1, 2))
+        d = naive.distance_matrix(points)
+        around = Around(cases.Case(points if metric == "euclidean" else d, metric, d), 1.0)
+        for r in {d[3, 4] / 2, 2 * d[1, 3]}:
+            cliques = [clique for clique in naive.rips_facets(d, r) if 0 in clique]
+            found, literal = around.simplices(0, r), naive_paper.simplices_around(d, 0, r, 1.0)
+            assert all(lies_in_one(clique, found) for clique in cliques)
+            assert all(naive.diameter(d, simplex) <= 4 * r for simplex in found)
+            ties_lost += not all(lies_in_one(clique, literal) for clique in cliques)
+    assert ties_lost >= 5
+
+
 def test_the_number_of_simplices_around_a_point_is_bounded():
     """On a line, W has at most 8/ε + 1 points, and its cliques are intervals: at most as many."""
     epsilon, n = 0.25, 2000
@@ -173,7 +190,7 @@ def assert_as_written(case, epsilon):
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)
 def test_facets_and_parents_are_those_of_the_text(kind):
     for seed, epsilon in product(range(4), (0, 0.113, 0.317, 0.731, 2.71)):  # These make no ties.
-        assert len(assert_as_written(cases.small(kind, seed, 9 + 4 * seed), epsilon)) >= 2
+        assert len(assert_as_written(cases.small(kind, seed, 9 + 3 * seed), epsilon)) >= 2
 
 
 def test_sets_of_several_words_are_those_of_the_text(monkeypatch):

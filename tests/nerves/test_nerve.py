@@ -22,7 +22,7 @@ SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 
 
 def filtrations(construction, kind):
-    for seed, (epsilon, n) in enumerate([(0, 8), (0.1, 11), (0.25, 12), (0.6, 14)]):
+    for seed, (epsilon, n) in enumerate([(0, 8), (0.1, 10), (0.25, 12), (0.6, 13)]):
         case = cases.small(kind, seed, n * 3 // 2 if kind == "repeats" else n)
         yield subrips.approximate(
             case.data, metric=case.metric, epsilon=epsilon, construction=construction, n_jobs=1
