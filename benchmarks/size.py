@@ -6,9 +6,9 @@ Every figure is a count, so it does not depend on the machine. Nerves are counte
 import argparse
 
 import numpy as np
-from common import annulus, print_table
 
 import subrips
+from common import annulus, print_table
 from subrips.budget import Budget
 from subrips.nerves.census import census
 from subrips.nerves.vertices import vertices_of
