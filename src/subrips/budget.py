@@ -19,7 +19,8 @@ STEPS_PER_CALL = 50_000_000
 # Indices into the arrays of one scale are 32 bits wide.
 MAX_INDEX = 2**31 - 1
 
-_UNCOUNTED_BYTES = 2048
+# Counting a smaller array costs more than filling it. Whoever keeps many must claim them.
+UNCOUNTED_BYTES = 65536
 
 
 class Exhausted(Exception):
@@ -95,14 +96,15 @@ class Budget:
 
     def hold(self, owner: object, size: int) -> None:
         """Count `size` bytes for as long as `owner` lives."""
-        self.memory.claim(size)
-        weakref.finalize(owner, self.memory.release, size).atexit = False
+        if size > UNCOUNTED_BYTES:
+            self.memory.claim(size)
+            weakref.finalize(owner, self.memory.release, size).atexit = False
 
     def empty(self, length: int, dtype: DTypeLike) -> np.ndarray:
         """An uninitialised array, counted for as long as it or a view of it lives."""
-        size = int(length) * np.dtype(dtype).itemsize
-        if size <= _UNCOUNTED_BYTES:
+        if length <= UNCOUNTED_BYTES // 8:
             return np.empty(length, dtype)
+        size = int(length) * np.dtype(dtype).itemsize
         if length > MAX_INDEX:
             raise OutOfMemory if size > self.memory.limit else OutOfIndices
         if self.memory.used + size > self.memory.limit:

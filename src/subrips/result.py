@@ -118,6 +118,7 @@ def load(path: str | os.PathLike[str]) -> Persistence:
 
     Raises:
         InputError: The file is damaged, is no saved result, or comes from a newer format.
+        LimitError: Its contents do not fit in memory.
     """
     from .io.resultfile import load
 

@@ -50,14 +50,15 @@ def single(array: np.ndarray, name: str) -> Any:
     return array.item()
 
 
-def together(*arrays: np.ndarray) -> tuple[np.ndarray, ...]:
+def _broadcastable(*arrays: np.ndarray) -> tuple[np.ndarray, ...]:
     try:
-        return tuple(np.broadcast_arrays(*arrays))
+        np.broadcast(*arrays)
     except ValueError:
         raise InputError(
             f"Densities and radii of shapes {[array.shape for array in arrays]} do not broadcast. "
             "For a table, pass densities[:, None] and radii[None, :]."
         ) from None
+    return arrays
 
 
 def segment(
@@ -68,7 +69,7 @@ def segment(
         (j, r), (k, s) = start, end
     except (TypeError, ValueError):
         raise InputError(f"A grade is a pair (density, radius); got {start!r}, {end!r}.") from None
-    j, r, k, s = together(
+    j, r, k, s = _broadcastable(
         densities(filtration, j, whole=whole), radii(filtration, r),
         densities(filtration, k, whole=whole), radii(filtration, s),
     )  # fmt: skip

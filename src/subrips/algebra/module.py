@@ -152,10 +152,11 @@ class Module:
 
     def _rank(self, j: np.ndarray, source: np.ndarray, k: np.ndarray, target: np.ndarray) -> Any:
         # One reduction answers for all densities, where the map does not change the density.
-        floor = np.where(j == k, 0, j)
+        grid = np.broadcast(j, source, k, target).shape
+        floor = 0 if (j == k).all() else np.where(j == k, 0, j)
         shape = (len(self.filtration), len(self.filtration), self.filtration.n_points + 2)
-        codes = np.ravel_multi_index((source, target, floor), shape)
-        codes, which = np.unique(codes, return_inverse=True)
+        asked = np.ravel_multi_index((source, target, floor), shape)
+        codes, which = np.unique(asked, return_inverse=True)
         maps = list(zip(*(part.tolist() for part in np.unravel_index(codes, shape))))
         known = {key: self._known_ranks[key] for key in maps if key in self._known_ranks}
         if missing := [key for key in maps if key not in known]:
@@ -163,9 +164,10 @@ class Module:
             self._known_ranks.update((key, known[key]) for key in missing if not key[2])
         lengths = np.array([len(known[key]) for key in maps], np.int64)
         table = np.concatenate([np.zeros(0, np.int64), *(known[key] for key in maps)])
-        which = which.reshape(k.shape)
-        answer = table[(np.cumsum(lengths) - lengths)[which] + np.minimum(k, lengths[which] - 1)]
-        return answer if k.ndim else int(answer)
+        which = which.reshape(np.shape(asked))
+        places = np.minimum(np.broadcast_to(k, grid), lengths[which] - 1)
+        places += (np.cumsum(lengths) - lengths)[which]
+        return table[places] if grid else int(table[places])
 
     def _barcode(self, density: float, radius: float, fall: float, rise: float) -> np.ndarray:
         """Along the line (density - t fall, radius + t rise)."""

@@ -137,7 +137,7 @@ def _ranks(
                 size, _ = _impose(quotient, tower.relation, g, is_birth, shift, scratch)
                 if size == NO_ROOM:
                     return m, False
-                rank += (size > 0) - (not is_birth)
+                rank += int(size > 0) - int(not is_birth)
             out.entry[at(out.start[m] + density)] = rank
     return len(maps), True
 

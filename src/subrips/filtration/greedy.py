@@ -13,16 +13,19 @@ from ..budget import Budget
 from ..metric.cells import join_cells
 from ..metric.space import Space
 from .absorb import absorb
-from .cliques import TUNE, cover_cliques
+from .cliques import cover_cliques
 from .contract import Step
 
 __all__ = ["absorb", "cover", "plan"]
 
-TUNE[:] = 16, 128, 0.5, 4, 0, 1.512, 0, 0
+# f = (1+ε) to this power, which makes f a little more than g³. At g³ itself, each `outer` would
+# meet the `inner` three scales on, and certify bars of almost no length.
+_STRETCH_POWER = 1.512
+_CELLS_PER_SLACK = 12  # A cell's radius is F - D over this.
 
 
 def plan(space: Space, epsilon: float) -> Iterator[Step]:
-    stretch = (1 + epsilon) ** TUNE[5]
+    stretch = (1 + epsilon) ** _STRETCH_POWER
     if epsilon >= 0.5:  # From F = 2 D on, a scale adds at most one facet a point, in any metric.
         stretch = max(stretch, 2.0)
     stride = (1 + epsilon) ** 2 / stretch
@@ -45,7 +48,7 @@ def cover(space: Space, step: Step, budget: Budget) -> Sets:
     covered, allowed = step.thresholds
     if allowed >= space.raw_span and space.is_finite:  # `plan` counts on this one set.
         return bitsets.from_members([space.slot])
-    radius = (allowed - covered) / TUNE[0]
+    radius = (allowed - covered) / _CELLS_PER_SLACK
     if radius < 4 * allowed * space.geometry.rounding:
         radius = 0.0
     cell, cells, graph, degree = join_cells(space.geometry, radius, covered, allowed, budget)

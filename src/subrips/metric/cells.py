@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bitsets import ZERO, bit, popcount
+from ..bitsets import ONE, ZERO, lowest_bit, popcount
 from ..budget import STEPS_PER_CALL, Budget
 from ..compiled import at, helper, kernel
-from .distances import MATRIX, Geometry, distances, rank, reach
+from .distances import EUCLIDEAN, MATRIX, Geometry, distances, power_bound, powers, rank, reach
+
+_NEAR, _FAR = 1, 2
 
 
 class Cells(NamedTuple):
@@ -55,13 +57,14 @@ def join_cells(
         cell, cells = _number(geometry, leader, spread, allowed, budget)
         graph = _empty_graph(cells, allowed, budget)
         if geometry.kind != MATRIX:
-            _fill(_join_by_centres, (cells, covered, allowed, graph, row), graph, budget)
+            bounds = power_bound(geometry.kind, covered), power_bound(geometry.kind, allowed)
+            is_squared = geometry.kind == EUCLIDEAN
+            slopes = (2 * covered, 2 * allowed, 1.0) if is_squared else (1.0, 1.0, 0.0)
+            _fill(_join_by_centres, (cells, bounds, slopes, graph, row), graph, budget)
             break
         torn = np.zeros(len(cells.centre), np.bool_)
-        size = np.bincount(cell)
-        members = _Members(cell, np.argsort(cell, kind="stable"), np.cumsum(size) - size, size)
-        scratch = (row, np.empty(n), np.zeros(len(size), np.int64))
-        arguments = (cells, members, covered, allowed, graph, torn, scratch)
+        scratch = np.empty(n, np.uint8), np.zeros(len(torn), np.uint8)
+        arguments = (cells, _members(cell), covered, allowed, graph, torn, scratch)
         _fill(_join_by_members, arguments, graph, budget)
         if not torn.any():
             break
@@ -72,10 +75,21 @@ def join_cells(
 
 
 class _Members(NamedTuple):
-    cell: np.ndarray
-    by_cell: np.ndarray
-    first: np.ndarray
-    size: np.ndarray
+    cell: np.ndarray  # Of each point.
+    by_cell: np.ndarray  # Cell `c` has the points `by_cell[start[c]:start[c + 1]]`...
+    start: np.ndarray
+    first: np.ndarray  # ...from this one...
+    last: np.ndarray  # ...to this one.
+    lowest_from: np.ndarray  # The lowest cell among the points from `p` on.
+    highest_to: np.ndarray  # The highest cell among the points up to `p`.
+
+
+def _members(cell: np.ndarray) -> _Members:
+    by_cell = np.argsort(cell, kind="stable")
+    start = np.concatenate([[0], np.cumsum(np.bincount(cell))])
+    first, last = by_cell[start[:-1]], by_cell[start[1:] - 1]
+    lowest, highest = np.minimum.accumulate(cell[::-1])[::-1].copy(), np.maximum.accumulate(cell)
+    return _Members(cell, by_cell, start, first, last, lowest, highest)
 
 
 def _fill(join: Callable[..., tuple[int, int]], given: tuple, graph: Graph, budget: Budget) -> None:
@@ -132,6 +146,8 @@ def _group(
                         spread[centre] = max(spread[centre], row[at(q - p)])
                     else:
                         centre = q
+            if centre == p:  # No free point is near.
+                leader[p] = p
     return len(leader), steps
 
 
@@ -147,23 +163,29 @@ def _bands(cells: Cells, allowed: float, low: np.ndarray, high: np.ndarray) -> N
 
 @kernel
 def _join_by_centres(
-    cells: Cells, covered: float, allowed: float, graph: Graph, row: np.ndarray, first: int
-) -> tuple[int, int]:
-    """Bound the distances between two cells by the triangle inequality."""
+    cells: Cells, bounds: tuple[float, float], slopes: tuple[float, float, float], graph: Graph,
+    row: np.ndarray, first: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Bound the distances between two cells by the triangle inequality.
+
+    Each threshold t is moved by the cells' radii s. For squares, (t ± s)² = t² ± s (2t ± s).
+    """
     table, radius = cells.geometry.table, cells.radius
+    (covered, allowed), (covered_slope, allowed_slope, bend) = bounds, slopes
     steps = 0
     for c in range(first, len(radius)):
         if steps > STEPS_PER_CALL:
             return c, steps
         low, high = graph.low[c] * 64, min(graph.high[c] * 64, len(radius))
-        distances(cells.geometry.kind, table, c, low, high, row)
+        powers(cells.geometry.kind, table, c, low, high, row)
         own = radius[c]
         for w in range(graph.low[c], graph.high[c]):
             must = may = ZERO
             for k in range(min(64, high - w * 64)):
-                distance, slack = row[at(w * 64 - low + k)], own + radius[at(w * 64 + k)]
-                must |= np.uint64(distance - slack <= covered) << np.uint64(k)
-                may |= np.uint64(distance + slack <= allowed) << np.uint64(k)
+                power, slack = row[at(w * 64 - low + k)], own + radius[at(w * 64 + k)]
+                flag = ONE << np.uint64(k)
+                must |= flag if power <= covered + slack * (covered_slope + bend * slack) else ZERO
+                may |= flag if power <= allowed - slack * (allowed_slope - bend * slack) else ZERO
             graph.must[graph.base[c] + w], graph.may[graph.base[c] + w] = must, may
         steps += (high - low) * (len(table) + 2) // 8
     return len(radius), steps
@@ -172,53 +194,59 @@ def _join_by_centres(
 @kernel
 def _join_by_members(
     cells: Cells, members: _Members, covered: float, allowed: float, graph: Graph,
-    torn: np.ndarray, scratch: tuple[np.ndarray, np.ndarray, np.ndarray], first: int,
+    torn: np.ndarray, scratch: tuple[np.ndarray, np.ndarray], first: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Read the distances between two cells from the matrix.
 
     Without the triangle inequality, must need not imply may. Such cells are marked as `torn`.
     """
-    least, most, within = scratch
+    by_point, by_cell = scratch
     matrix = cells.geometry.table
     steps = 0
     for c in range(first, len(torn)):
         if steps > STEPS_PER_CALL:
             return c, steps
-        own = members.by_cell[members.first[c] : members.first[c] + members.size[c]]
+        own = members.by_cell[members.start[c] : members.start[c + 1]]
         low, high = reach(cells.geometry, cells.centre[c], allowed)
         for p in own:
-            near_low, near_high = reach(cells.geometry, p, covered)
-            low, high = min(low, near_low), max(high, near_high)
-        _extremes(matrix, own, low, high, least, most)
+            if p != cells.centre[c]:
+                near_low, near_high = reach(cells.geometry, p, covered)
+                low, high = min(low, near_low), max(high, near_high)
+        _classify(matrix, own, low, high, covered, allowed, by_point)
         for k in range(high - low):
-            within[at(members.cell[at(low + k)])] += most[k] <= allowed
-        for other in range(graph.low[c] * 64, min(graph.high[c] * 64, len(torn))):
-            whole = np.uint64(within[at(other)] == members.size[at(other)])
-            graph.may[at(graph.base[c] + (other >> 6))] |= whole << np.uint64(other & 63)
-        for k in range(high - low):
-            if least[k] <= covered:
-                other = members.cell[at(low + k)]
-                if within[at(other)] == members.size[at(other)]:
-                    graph.must[at(graph.base[c] + (other >> 6))] |= bit(other)
-                else:
-                    torn[c] = torn[other] = True
-        for k in range(high - low):
-            within[at(members.cell[at(low + k)])] = 0
-        steps += (high - low) * (len(own) + 8) // 4
+            by_cell[at(members.cell[at(low + k)])] |= by_point[k]
+        # What lies outside of `low:high` is too far from the centre.
+        lowest = min(members.lowest_from[low] >> 6, graph.low[c])
+        for w in range(lowest, max(members.highest_to[high - 1] // 64 + 1, graph.high[c])):
+            must = may = ZERO
+            for k in range(min(64, len(torn) - w * 64)):
+                other, flag = at(w * 64 + k), ONE << np.uint64(k)
+                inside = (members.first[other] >= low) & (members.last[other] < high)
+                must |= flag if by_cell[other] & _NEAR else ZERO
+                may |= flag if inside & (by_cell[other] < _FAR) else ZERO
+                by_cell[other] = 0
+            if graph.low[c] <= w < graph.high[c]:
+                graph.must[graph.base[c] + w], graph.may[graph.base[c] + w] = must, may
+            conflicts = must & ~may
+            while conflicts:
+                torn[c] = torn[w * 64 + lowest_bit(conflicts)] = True
+                conflicts &= conflicts - ONE
+        steps += (high - low) * (len(own) + 4) // 4
     return len(torn), steps
 
 
 @helper
-def _extremes(
-    matrix: np.ndarray, rows: np.ndarray, low: int, high: int, least: np.ndarray, most: np.ndarray
-) -> None:
+def _classify(
+    matrix: np.ndarray, rows: np.ndarray, low: int, high: int, covered: float, allowed: float,
+    out: np.ndarray,
+) -> None:  # fmt: skip
+    """Mark the points that are near one of the rows, and those that are far from one."""
     for k in range(high - low):
-        least[k], most[k] = np.inf, 0.0
+        out[k] = 0
     for p in rows:
         for k in range(high - low):
             distance = matrix[at(p), at(low + k)]
-            least[k] = distance if distance < least[k] else least[k]
-            most[k] = distance if distance > most[k] else most[k]
+            out[k] |= _NEAR * (distance <= covered) + _FAR * (distance > allowed)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Distances, as the kernels read them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,27 @@ class Geometry(NamedTuple):
 @helper
 def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np.ndarray) -> None:
     """Put the distances from `p` to the points `low:high` at the start of `out`."""
+    powers(kind, table, p, low, high, out)
+    if kind == EUCLIDEAN:
+        for k in range(high - low):
+            out[k] = np.sqrt(out[k])
+
+
+def power_bound(kind: int, distance: float) -> float:
+    """The greatest value from `powers` for which `distances` gives at most `distance`."""
+    if kind != EUCLIDEAN:
+        return distance
+    bound = distance * distance
+    while math.sqrt(bound) <= distance:
+        bound = math.nextafter(bound, math.inf)
+    while math.sqrt(bound) > distance:
+        bound = math.nextafter(bound, 0)
+    return bound
+
+
+@helper
+def powers(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np.ndarray) -> None:
+    """Like `distances`, but Euclidean ones stay squared: the root costs more than all the rest."""
     count = high - low
     if kind == MATRIX:
         for k in range(count):
@@ -45,9 +67,6 @@ def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np
             for k in range(count):
                 gap = abs(table[axis, at(low + k)] - origin)
                 out[k] = gap if gap > out[k] else out[k]
-    if kind == EUCLIDEAN:
-        for k in range(count):
-            out[k] = np.sqrt(out[k])
 
 
 @helper

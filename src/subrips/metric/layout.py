@@ -51,7 +51,8 @@ def of_matrix(matrix: np.ndarray, largest: float) -> Layout:
     values, vectors = np.linalg.eigh((means[:, None] + means - means.mean() - among) / 2)
     values, vectors = values[::-1][:3], vectors[:, ::-1][:, :3]
     weights = np.where(values > 1e-9, 1 / np.sqrt(np.maximum(values, 1e-9)), 0)
-    points = (means - squares.T) @ (vectors * weights) * (unit / 2)
+    with np.errstate(over="ignore"):  # Such a matrix is refused anyway.
+        points = (means - squares.T) @ (vectors * weights) * (unit / 2)
     return _projection(points, "axis", "multidimensional scaling")
 
 

@@ -154,14 +154,13 @@ def _reserve_matrix(side: int, budget: Budget) -> None:
 
 
 def _of_matrix(matrix: np.ndarray, metric: str) -> Space:
-    if matrix.max() > MAX_MAGNITUDE:  # The largest float is a common stand-in for inf.
-        for i, row in enumerate(matrix):
-            if len(huge := np.flatnonzero((row > MAX_MAGNITUDE) & (row < np.inf))):
-                raise InputError(
-                    f"Entry [{i}, {huge[0]}] of the distance matrix is above {MAX_MAGNITUDE:g}. "
-                    "Rescale it, or write inf for a pair that never joins."
-                )
-    return spaces.of_matrix(matrix, metric)
+    space = spaces.of_matrix(matrix, metric)
+    if space.raw_span > MAX_MAGNITUDE:  # The largest float is a common stand-in for inf.
+        raise InputError(
+            f"The distance matrix has the entry {space.raw_span:g}, which is above "
+            f"{MAX_MAGNITUDE:g}. Rescale it, or write inf for a pair that never joins."
+        )
+    return space
 
 
 def _pairwise(points: np.ndarray, metric: Metric) -> np.ndarray:

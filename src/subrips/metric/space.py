@@ -1,12 +1,13 @@
 """A finite set of points with a symmetric dissimilarity, ordered for the kernels."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..budget import STEPS_PER_CALL
+from ..compiled import at, kernel
 from . import layout as layouts
 from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from, narrow_gap
 from .layout import Layout
@@ -14,6 +15,9 @@ from .layout import Layout
 # Coordinates are scaled by a power of two, which rounds nothing, until their extent is near this
 # power. Squares then neither overflow nor vanish, whatever the caller's unit.
 _EXTENT_EXPONENT = 400
+
+_INF = 0x7FF << 52  # The bits of inf.
+_MAGNITUDE = 2**63 - 1  # All but the sign, which -0.0 has.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Space:
     raw_span: float  # No finite raw distance is greater.
     exponent: int = 0  # Raw distances are the caller's times two to this power...
     sphere: float = 0.0  # ...or, if this radius is not zero, chords of the unit sphere.
+    is_finite: bool = True  # Whether every pair of points is joined at some radius.
 
     def __len__(self) -> int:
         return len(self.slot)
@@ -41,11 +46,6 @@ class Space:
         """A finite distance between two extreme points: the size of the data."""
         is_matrix = self.geometry.kind == MATRIX
         return self.distance(self.raw_span if is_matrix else self.geometry.key[-1])
-
-    @cached_property
-    def is_finite(self) -> bool:
-        """Whether every pair of points is joined at some radius."""
-        return self.geometry.kind != MATRIX or bool(self.geometry.table.max() < np.inf)
 
     def distance(self, raw: float) -> float:
         """The caller's distance for a raw one."""
@@ -134,34 +134,56 @@ def _of_axes(
 
 def of_matrix(matrix: np.ndarray, metric: str) -> Space:
     """A symmetric, non-negative float64 matrix with a zero diagonal. Reorders it in place."""
-    largest = max(float(row.max(where=row < np.inf, initial=0.0)) for row in _chunks(matrix))
-    layout = layouts.of_matrix(matrix, largest)
+    n = len(matrix)
     key = matrix[matrix[0].argmax()].copy()
     sweep = np.argsort(key, kind="stable")
-    for chunk in _chunks(matrix):
-        chunk[:] = chunk.take(sweep, axis=1)
-    _reorder_rows(matrix, sweep)
-    nearest = np.minimum.reduceat(matrix, np.arange(0, len(matrix), 64), axis=1)
-    slot, rows = _slots(layout.points[sweep].T, sweep)
+    nearest, extremes = np.empty((n, (n + 63) // 64)), np.zeros(2)
+    for cycle in _cycles(sweep):
+        first = matrix[cycle[0]].copy()
+        for low in range(0, len(cycle), 512):  # In parts, so that Ctrl-C gets through.
+            _reorder(matrix.view(np.int64), cycle, low, first.view(np.int64), sweep,
+                     nearest.view(np.int64), extremes.view(np.int64))  # fmt: skip
+    largest, overall = extremes.tolist()
+    layout = layouts.of_matrix(matrix, largest)
+    slot, rows = _slots(layout.points.T, sweep)
+    layout = replace(layout, points=layout.points[np.argsort(sweep)])
     geometry = Geometry(MATRIX, matrix, key[sweep], nearest, 0.0)
-    return Space(geometry, slot, rows, metric, layout, largest)
+    return Space(geometry, slot, rows, metric, layout, largest, is_finite=overall < math.inf)
 
 
-def _chunks(matrix: np.ndarray) -> list[np.ndarray]:
-    return [matrix[low : low + 32] for low in range(0, len(matrix), 32)]
-
-
-def _reorder_rows(matrix: np.ndarray, order: np.ndarray) -> None:
-    """`matrix[:] = matrix[order]`, cycle by cycle, without a second matrix."""
+def _cycles(order: np.ndarray) -> Iterator[np.ndarray]:
     source = order.tolist()
-    for first in range(len(source)):
-        if source[first] == first:
-            continue
-        spare, row = matrix[first].copy(), first
-        while source[row] != first:
-            matrix[row] = matrix[source[row]]
-            source[row], row = row, source[row]
-        matrix[row], source[row] = spare, row
+    for row in range(len(source)):
+        cycle = []
+        while source[row] >= 0:
+            cycle.append(row)
+            source[row], row = -1, source[row]
+        if cycle:
+            yield np.array(cycle)
+
+
+@kernel
+def _reorder(
+    matrix: np.ndarray, cycle: np.ndarray, low: int, first: np.ndarray, order: np.ndarray,
+    nearest: np.ndarray, extremes: np.ndarray,
+) -> None:  # fmt: skip
+    """Move up to 512 rows along a cycle, with their columns put in `order`, in one pass.
+
+    It also finds `nearest`, the greatest finite entry and the greatest of all. The floats come as
+    integers, which have the same order but let the compiler use vectors for a minimum.
+    """
+    for place in range(low, min(low + 512, len(cycle))):
+        row = matrix[cycle[place]]
+        source = matrix[cycle[place + 1]] if place + 1 < len(cycle) else first
+        for k in range(len(row)):
+            row[k] = source[at(order[k])] & _MAGNITUDE
+        for block in range(nearest.shape[1]):
+            least, finite, overall = _INF, extremes[0], extremes[1]
+            for k in range(min(64, len(row) - block * 64)):
+                entry = row[at(block * 64 + k)]
+                least, overall = min(least, entry), max(overall, entry)
+                finite = max(finite, entry if entry < _INF else 0)
+            nearest[cycle[place], block], extremes[0], extremes[1] = least, finite, overall
 
 
 def _slots(table: np.ndarray, sweep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..algebra.module import Module
 from ..algebra.tower import stack
-from ..budget import Budget, Exhausted, OutOfIndices, OutOfMemory, OutOfSteps
+from ..budget import UNCOUNTED_BYTES, Budget, Exhausted, OutOfIndices, OutOfMemory, OutOfSteps
 from ..columns import Columns
 from ..errors import InputError, Interrupted, LimitError
 from ..filtration.contract import Construction, Facets, Filtration, Scale
@@ -30,7 +30,7 @@ from .workers import Workers
 Result = TypeVar("Result")
 
 CONSTRUCTIONS = ("greedy", "packing")
-_BYTES_PER_SCALE = 8000  # Python objects and the arrays that are too small to be counted.
+_BYTES_PER_SCALE = 8000  # For Python objects.
 
 
 def default_max_steps(n_points: int) -> float:
@@ -153,7 +153,7 @@ class Job:
             )
         if max_degree is None:
             for scale in scales:
-                budget.memory.claim(_BYTES_PER_SCALE)
+                budget.memory.claim(_uncounted(scale))
                 done.scales.append(scale)
                 yield scale
             return
@@ -162,7 +162,7 @@ class Job:
         ):
             bars, cycles = [d.bars for d in found.degrees], [d.cycles for d in found.degrees]
             # Twice, because the modules are copied together at the end.
-            budget.memory.claim(_BYTES_PER_SCALE + 2 * _bytes([bars, images]) + _bytes(cycles))
+            budget.memory.claim(_uncounted(scale) + 2 * _bytes([bars, images]) + _bytes(cycles))
             done.bars.append(bars)
             done.cycles.append(cycles)
             done.images.append(images)
@@ -220,6 +220,11 @@ class Job:
         images = [scale[degree] for scale in done.images[1:count]]
         cycles = tuple(scale[degree] for scale in done.cycles[:count])
         return Module(degree, filtration, stack(bars, images), cycles)
+
+
+def _uncounted(scale: Built) -> int:
+    sizes = (array.nbytes for array in (*scale.facets, scale.parents))
+    return _BYTES_PER_SCALE + sum(size for size in sizes if size <= UNCOUNTED_BYTES)
 
 
 def _bytes(nested: Any) -> int:
