@@ -1,0 +1,160 @@
+"""The command line: what it prints, what it writes, and how it ends."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import subrips
+from subrips import cli
+
+RING = str(Path(__file__).parents[1] / "examples" / "ring.csv")
+COMMAND = [sys.executable, "-m", "subrips"]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            status = cli.main(arguments)
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_the_summary_goes_to_standard_output_and_notices_do_not(run):
+    status, out, err = run("compute", RING, "--epsilon", "0.25")
+    assert status == 0
+    assert out == f"{subrips.persistence(subrips.read(RING), epsilon=0.25)}\n"
+    assert "H1: 1 certified loop" in out
+    assert err.count("points in 2 dimensions, from columns x, y") == 1
+    assert run("compute", RING, "--epsilon", "0.25", "--quiet") == (0, out, "")
+
+
+def test_json_is_strict(run):
+    report = json.loads(run("compute", RING, "--epsilon", "0.25", "--json")[1], parse_constant=1)
+    result = subrips.persistence(subrips.read(RING), epsilon=0.25)
+    (loop,) = result[1].features()
+    assert (report["n_points"], report["epsilon"]) == (result.n_points, 0.25)
+    assert report["features"]["0"][0]["death"] is None
+    assert report["features"]["1"] == [
+        {"density": loop.density, "birth": loop.birth, "death": loop.death,
+         "points": loop.points.tolist()}
+    ]  # fmt: skip
+
+
+def test_save_then_export_and_view(run):
+    assert run("compute", RING, "--epsilon", "0.5", "--output", "r", "--plot", "r.svg")[0] == 0
+    assert "<svg" in Path("r.svg").read_text()
+    for format in ("scc", "firep"):
+        assert run("export", "r", "--degree", "1", "--format", format, "--output", "ours")[0] == 0
+        subrips.load("r")[1].export("theirs", format)
+        assert Path("ours").read_bytes() == Path("theirs").read_bytes()
+    assert run("view", "r", "--output", "r.html")[0] == 0
+    assert "ring.csv" in Path("r.html").read_text()
+    assert run("export", "r", "--degree", "2", "--output", "x")[0] == 2
+
+
+@pytest.mark.parametrize("construction", ["greedy", "packing"])
+def test_nerve(run, construction):
+    Path("square.csv").write_text("0,0\n0,1\n1,0\n1,1\n")
+    options = "--epsilon", "0.1", "--construction", construction, "--max-dimension", "1"
+    status, out, _ = run("nerve", "square.csv", *options, "--output", "nerve.json")
+    filtration = subrips.approximate(subrips.read("square.csv"), epsilon=0.1, construction=construction)
+    nerve = subrips.nerve(filtration, max_dimension=1)
+    assert status == 0
+    assert f"has {nerve.size:,} generators and relations" in out
+    assert json.loads(Path("nerve.json").read_text())["facets"] == [f.tolist() for f in nerve.facets]
+
+
+def test_a_limit_still_prints_and_saves(run):
+    status, out, err = run("compute", RING, "--epsilon", "0.1", "--max-steps", "1e5", "--output", "r")
+    assert status == 3
+    assert "PARTIAL" in out
+    assert "Reached radius" in err
+    assert subrips.load("r").is_partial
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["compute", "missing.csv"], "missing.csv"),
+        (["compute", "."], "directory"),
+        (["compute", "bad.csv"], "line 3"),
+        (["compute", RING, "--epsilon", "-1"], "negative"),
+        (["compute", RING, "--epsilon", "nan"], "epsilon"),
+        (["compute", RING, "--max-radius", "far"], "max_radius"),
+        (["compute", RING, "--max-degree", "1.5"], "whole number"),
+        (["compute", RING, "--max-memory", "lots"], "4GB"),
+        (["compute", RING, "--jobs", "0"], "n_jobs"),
+        (["compute", RING, "--metric", "nonsense"], "nonsense"),
+        (["compute", RING, "--metric", "precomputed"], "square"),
+        (["compute", RING, "--format", "word"], "no format"),
+        (["compute", RING, "--columns", "x,z"], "'z'"),
+        (["compute", RING, "--plot", "figure.bmp"], "png"),
+        (["compute", "bad.csv", "--output", "bad.csv"], "overwrite the input"),
+        (["compute", RING, "--output", "a.png", "--plot", "a.png"], "another output"),
+        (["compute", RING, "--scheduler", "nonsense://127.0.0.1:1"], "Cannot reach"),
+        (["view", RING, "--output", "page.html"], "subrips"),
+        (["export", "missing", "--output", "x"], "missing"),
+        ([], "required"),
+    ],
+)
+def test_bad_input_ends_with_its_cause(run, arguments, cause):
+    Path("bad.csv").write_text("1,2\n3,4\n5,oops\n7,8\n9,1\n2,2\n")
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "")
+    assert cause.lower() in err.lower()
+    assert os.listdir() == ["bad.csv"]
+
+
+@pytest.mark.parametrize("option", ["--output", "--plot"])
+def test_an_unwritable_path_is_found_before_computing(run, monkeypatch, option):
+    monkeypatch.setattr(cli, "persistence", lambda **_: pytest.fail("it computed"))
+    status, _, err = run("compute", RING, option, "nowhere/r.png")
+    assert status == 2
+    assert "folder does not exist" in err
+
+
+def test_standard_input_and_light_imports():
+    script = (
+        "import sys; from subrips import cli; cli.main(['compute', '-', '--epsilon', '1']); "
+        "print(*{'matplotlib', 'sklearn', 'dask', 'pandas'} & set(sys.modules), end='.')"
+    )
+    out = subprocess.check_output([sys.executable, "-c", script], input="0 0\n3 4\n9 9\n", text=True)
+    assert out.startswith("3 points")
+    assert out.endswith("\n.")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_was_finished(tmp_path):
+    import pty
+    import termios
+
+    np.save(tmp_path / "hard.npy", np.random.default_rng(0).normal(size=(1500, 4)))
+    reader, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    arguments = ["compute", "hard.npy", "--epsilon", "0.1", "--output", "r", "--json"]
+    with subprocess.Popen(
+        COMMAND + arguments, cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        os.close(terminal)
+        shown = b""
+        while shown.count(b"radius") < 3:
+            shown += os.read(reader, 4096)
+        process.send_signal(signal.SIGINT)
+        report = json.loads(process.communicate()[0])
+    os.close(reader)
+    assert process.returncode == 130
+    assert report["partial"]
+    assert subrips.load(tmp_path / "r").max_radius == report["max_radius"]
