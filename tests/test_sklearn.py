@@ -33,8 +33,8 @@ def clouds(seed, count, sizes=(30, 50)):
 
 def test_a_pipeline_tells_circles_from_discs_with_30_percent_outliers():
     model = make_pipeline(SubdivisionRips(degrees=[1]), LogisticRegression())
-    model.fit(*clouds(0, 30, (120, 160)))
-    assert model.score(*clouds(1, 40, (120, 160))) >= 0.95
+    model.fit(*clouds(0, 20, (300, 400)))
+    assert model.score(*clouds(1, 40, (300, 400))) >= 0.95
 
 
 def test_betti_features_are_the_librarys_at_a_fraction_of_each_cloud():
@@ -61,7 +61,8 @@ def test_the_landscapes_of_a_square_can_be_checked_by_eye():
 
 @pytest.mark.parametrize("features", ["betti", "landscape"])
 def test_features_never_exceed_the_exact_ones(features):
-    X, _ = clouds(3, 4, (24, 30))
+    rng, angle = np.random.default_rng(3), np.arange(24) * np.pi / 12
+    X = np.column_stack([np.cos(angle), np.sin(angle)]) + rng.normal(0, 0.1, (2, 24, 2))
     model = SubdivisionRips(features=features, densities=(0, 0.08), degrees=[1])
     rough = model.fit_transform(X)
     exact = clone(model).set_params(epsilon=0).fit_transform(X)
@@ -80,7 +81,7 @@ def test_the_grid_comes_from_fit_alone_and_ignores_a_far_outlier():
 
 
 def test_matrices_and_data_frames_serve_as_clouds():
-    X, _ = clouds(5, 2)
+    X, _ = clouds(5, 2, (12, 20))
     model = SubdivisionRips(epsilon=0, n_radii=5)
     expected = model.fit_transform(X)
     assert np.array_equal(model.fit_transform([pd.DataFrame(points) for points in X]), expected)
@@ -109,7 +110,7 @@ def test_jobs_pickling_and_cloning_change_nothing():
 def test_a_grid_search_finds_the_density_that_can_see():
     pipeline = make_pipeline(SubdivisionRips(degrees=[1], n_radii=8), LogisticRegression())
     grid = {"subdivisionrips__densities": [[1.0], [0.02, 0.04]]}
-    search = GridSearchCV(pipeline, grid, cv=2, error_score="raise").fit(*clouds(8, 12, (70, 90)))
+    search = GridSearchCV(pipeline, grid, cv=2, error_score="raise").fit(*clouds(8, 8, (120, 150)))
     assert search.best_params_ == {"subdivisionrips__densities": [0.02, 0.04]}
 
 

@@ -177,16 +177,24 @@ def test_choosing_a_bar_shows_its_cluster(case, visit, density):
         assert gaps.max() < 0.1  # A dot may cover its neighbour's centre.
 
 
-def test_every_kind_of_result_can_be_explored(any_result, visit):
-    page = visit(any_result)
-    assert ("PARTIAL" in page.inner_text("#facts")) == any_result.is_partial
-    for module in any_result:
+@pytest.mark.parametrize(
+    "name",
+    [
+        "one point", "equal points", "one dimension", "matrix with inf", "partial", "radius zero",
+        "degree 0", "octahedron", "date line",
+    ],
+)  # fmt: skip
+def test_unusual_results_can_be_explored(case, visit, name):
+    result = case(name)
+    page = visit(result)
+    assert ("PARTIAL" in page.inner_text("#facts")) == result.is_partial
+    for module in result:
         switch(page, "degree", module.degree)
         assert len(listed_bars(page)) == min(40, len(module.features()))
         page.press("#bars", "ArrowDown")
         switch(page, "range", ("whole", "fitted")[module.degree % 2])
         page.press("#map", "End")
-        assert checked_readout(page, module)[1] <= (any_result.max_radius or math.inf)
+        assert checked_readout(page, module)[1] <= (result.max_radius or math.inf)
 
 
 def test_points_in_space_can_be_turned(case, visit):

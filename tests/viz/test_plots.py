@@ -31,7 +31,7 @@ def test_each_plot_draws_on_the_given_axes(case, name):
 
 @pytest.mark.parametrize("certified", [True, False])
 def test_the_colour_at_a_grade_is_that_of_its_betti_number_in_the_key(case, certified):
-    module = case("ring")[1]
+    module = case("blobs")[0]
     ax = plots.betti(module, certified=certified)
     ax.figure.canvas.draw()
     image = np.asarray(ax.figure.canvas.buffer_rgba())[::-1] / 255
@@ -42,7 +42,7 @@ def test_the_colour_at_a_grade_is_that_of_its_betti_number_in_the_key(case, cert
     betti, seen = module.certified_betti if certified else module.betti, set()
     for density in range(1, 15):
         for radius in np.linspace(0.03, 0.97, 40) * ax.get_xlim()[1]:
-            around = set(betti(density, radius + np.linspace(-0.005, 0.005, 21)).tolist())
+            around = set(betti(density, radius + np.linspace(-0.01, 0.01, 41)).tolist())
             if len(around) == 1:
                 x, y = ax.transData.transform((radius, density)).astype(int)
                 ends = key[to_hex(image[y, x])].replace(",", "").split("–")

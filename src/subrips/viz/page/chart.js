@@ -104,9 +104,9 @@ function leftAxis(pen, box, marks, label) {
   for (const [y, text] of marks) {
     if (y > free) continue;
     free = y - 15;
-    widest = clamp(pen.measureText(text).width, widest, MARGIN.left - 22);
+    widest = clamp(pen.measureText(text).width, widest, box.left - 22);
     stroke(pen, [[box.left - 4, y], [box.left, y]], FRAME);
-    write(pen, text, box.left - 7, y, { align: "right", width: MARGIN.left - 22 });
+    write(pen, text, box.left - 7, y, { align: "right", width: box.left - 22 });
   }
   pen.save();
   pen.translate(Math.max(box.left - widest - 20, 7), (box.top + box.bottom) / 2);

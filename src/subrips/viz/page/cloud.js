@@ -82,7 +82,10 @@ class Cloud {
   /** Draw the axes of a flat scene and clip to them. Returns where a point falls. */
   drawAxes(pen, room) {
     const { kind, centre, size, stretch, axes } = this.scene;
-    const [roomX, roomY] = [room.right - room.left, room.bottom - room.top];
+    const plain = (value) => decimal(value, 14);
+    const upright = ticks(centre[1] - size[1] / 2, centre[1] + size[1] / 2, room.bottom - room.top);
+    room.left = Math.max(room.left, ...upright.map((y) => pen.measureText(plain(y)).width + 26));
+    const [roomX, roomY] = [Math.max(room.right - room.left, 1), room.bottom - room.top];
     // Distances are drawn true, so a thin box is widened and not stretched.
     const shape = kind === "line" ? 0.5 : (size[1] / size[0]) * stretch;
     const width = Math.min(roomX, roomY / shape);
@@ -106,7 +109,6 @@ class Cloud {
     };
     const east = (x) => angleInWords(((((x + 180) % 360) + 360) % 360) - 180, "WE");
     const north = (y) => (Math.abs(y) > 90 ? "" : angleInWords(y, "SN"));
-    const plain = (value) => decimal(value, 14);
     frame(pen, box);
     bottomAxis(pen, box, marks(0, kind === "globe" ? east : plain), axes[0]);
     if (kind !== "line") leftAxis(pen, box, marks(1, kind === "globe" ? north : plain), axes[1]);
