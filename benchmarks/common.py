@@ -1,6 +1,7 @@
 """The data and the clocks that all benchmarks share."""
 
 import time
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,6 @@ def timed(function, *arguments, **options):
 
 def print_table(header, rows):
     """As Markdown, ready for the docs."""
-    for row in (header, ["---"] * len(header), *rows):
+    for row in chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()

@@ -69,15 +69,21 @@ def test_nerve(run, construction):
     Path("square.csv").write_text("0,0\n0,1\n1,0\n1,1\n")
     options = "--epsilon", "0.1", "--construction", construction, "--max-dimension", "1"
     status, out, _ = run("nerve", "square.csv", *options, "--output", "nerve.json")
-    filtration = subrips.approximate(subrips.read("square.csv"), epsilon=0.1, construction=construction)
+    filtration = subrips.approximate(
+        subrips.read("square.csv"), epsilon=0.1, construction=construction
+    )
     nerve = subrips.nerve(filtration, max_dimension=1)
     assert status == 0
     assert f"has {nerve.size:,} generators and relations" in out
-    assert json.loads(Path("nerve.json").read_text())["facets"] == [f.tolist() for f in nerve.facets]
+    assert json.loads(Path("nerve.json").read_text())["facets"] == [
+        f.tolist() for f in nerve.facets
+    ]
 
 
 def test_a_limit_still_prints_and_saves(run):
-    status, out, err = run("compute", RING, "--epsilon", "0.1", "--max-steps", "1e5", "--output", "r")
+    status, out, err = run(
+        "compute", RING, "--epsilon", "0.1", "--max-steps", "1e5", "--output", "r"
+    )
     assert status == 3
     assert "PARTIAL" in out
     assert "Reached radius" in err
@@ -130,7 +136,9 @@ def test_standard_input_and_light_imports():
         "import sys; from subrips import cli; cli.main(['compute', '-', '--epsilon', '1']); "
         "print(*{'matplotlib', 'sklearn', 'dask', 'pandas'} & set(sys.modules), end='.')"
     )
-    out = subprocess.check_output([sys.executable, "-c", script], input="0 0\n3 4\n9 9\n", text=True)
+    out = subprocess.check_output(
+        [sys.executable, "-c", script], input="0 0\n3 4\n9 9\n", text=True
+    )
     assert out.startswith("3 points")
     assert out.endswith("\n.")
 

@@ -37,7 +37,9 @@ def summary(result: "Persistence") -> str:
         else "This is the exact"
     )
     lines.append(f"Guarantee: {closeness[0].lower()}{closeness[1:]} subdivision-Rips bifiltration.")
-    lines.append('"Certified" means proven present in the exact one, not statistically significant.')
+    lines.append(
+        '"Certified" means proven present in the exact one, not statistically significant.'
+    )
     return "\n".join(lines)
 
 

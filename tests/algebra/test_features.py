@@ -42,7 +42,10 @@ def test_a_loop_is_a_closed_walk_that_goes_round_the_hole(epsilon):
     seen = 0
     for seed in range(5):
         points = cases.ring(np.random.default_rng(seed), 70 if epsilon else 24, 0.06)
-        matrix, loops = naive.distance_matrix(points), subrips.persistence(points, epsilon=epsilon)[1]
+        matrix, loops = (
+            naive.distance_matrix(points),
+            subrips.persistence(points, epsilon=epsilon)[1],
+        )
         for loop in (loop for j in (1, 2, 4) for loop in loops.features(j)[:1]):
             walk = [*loop.points, loop.points[0]]
             assert all(0 < matrix[a, b] <= 2 * loop.birth * (1 + 1e-12) for a, b in pairwise(walk))

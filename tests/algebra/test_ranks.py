@@ -37,7 +37,9 @@ def compare(case, epsilon, max_degree, pairs):
         for degree, module in enumerate(result):
             rank, certified = module.rank(start, end), module.certified_rank(start, end)
             exact = naive.exact_rank(case.matrix, degree, start, end)
-            assert rank == naive.nerve_rank(degree, facets_at(result, r), j, facets_at(result, s), k)
+            assert rank == naive.nerve_rank(
+                degree, facets_at(result, r), j, facets_at(result, s), k
+            )
             assert certified <= exact
             if epsilon == 0:
                 assert certified == exact == rank
@@ -54,7 +56,9 @@ def share_of_non_zero(found):
 def test_ranks_of_clusters_and_loops(kind, epsilon):
     found = []
     for seed in range(12):
-        case = cases.small(kind, seed, n=20 if epsilon == 0.25 and kind in cases.METRIC_KINDS else None)
+        case = cases.small(
+            kind, seed, n=20 if epsilon == 0.25 and kind in cases.METRIC_KINDS else None
+        )
         found += compare(case, epsilon, 1, cases.grade_pairs(case.matrix, seed, 6, 3))
     raw, certified = share_of_non_zero(found)
     assert raw > 0.25

@@ -48,7 +48,9 @@ def test_a_function_and_a_condensed_matrix():
 def test_places_on_both_sides_of_the_date_line():
     degrees = POINTS * 5 + [40, 180]
     degrees[:, 1] = (degrees[:, 1] + 180) % 360 - 180
-    expected = bars(pairwise_distances(np.radians(degrees), metric="haversine"), metric="precomputed")
+    expected = bars(
+        pairwise_distances(np.radians(degrees), metric="haversine"), metric="precomputed"
+    )
     same(bars(np.radians(degrees), metric="haversine"), expected, 1e-7)
     same(bars(degrees, 6371.0088, metric="geographic"), expected, 1e-7)
 

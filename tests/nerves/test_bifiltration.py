@@ -144,7 +144,7 @@ def test_the_file_holds_every_simplex_with_its_grades(tmp_path, monkeypatch):
     assert found == grades_by_simplex(bifiltration)
 
 
-@pytest.mark.parametrize("route", ["file", "to_multipers"])
+@pytest.mark.parametrize("route", ["file", "free file", "to_multipers"])
 @pytest.mark.parametrize("construction", ["greedy", "packing"])
 def test_multipers_finds_our_hilbert_function_and_barcodes(construction, route, tmp_path):
     multipers = pytest.importorskip("multipers", reason="multipers is an optional extra")
@@ -153,6 +153,9 @@ def test_multipers_finds_our_hilbert_function_and_barcodes(construction, route, 
     if route == "file":  # The file reader of multipers 2.3 takes only one grade a row.
         bifiltration.export(tmp_path / "ring.scc")
         slicer = multipers.Slicer(read_blocks(tmp_path / "ring.scc"), kcritical=True)
+    elif route == "free file":
+        bifiltration.export(tmp_path / "ring.scc", free=True)
+        slicer = multipers.Slicer(str(tmp_path / "ring.scc"))
     else:
         slicer = bifiltration.to_multipers()
     densities, radii = np.arange(1, 27)[:, None], nerve.filtration.radii
@@ -171,3 +174,18 @@ def test_multipers_finds_our_hilbert_function_and_barcodes(construction, route, 
         np.testing.assert_allclose(
             sorted(bars[bars[:, 0] < bars[:, 1]].tolist()), sorted(ours.tolist()), atol=1e-9
         )
+
+
+@pytest.mark.parametrize("construction", ["greedy", "packing"])
+def test_the_free_export_is_a_graded_chain_complex(construction, tmp_path):
+    bifiltration = ring_nerve(25, construction).to_bifiltration()
+    bifiltration.export(tmp_path / "ring.scc", free=True)
+    blocks = read_blocks(tmp_path / "ring.scc")
+    assert sum(len(grades) for grades, _ in blocks) > sum(map(len, bifiltration.grades))
+    for (grades, boundaries), (earlier, below) in zip(blocks, blocks[1:]):
+        for grade, boundary in zip(grades, boundaries):
+            assert len(grade) == 1
+            assert all((np.array(earlier[face]) <= grade).all() for face in boundary)
+            assert not (
+                np.bincount([k for face in boundary for k in below[face]] or [0, 0]) % 2
+            ).any()

@@ -207,7 +207,9 @@ class Module:
         return carriers.points_of(self.filtration, last, np.flatnonzero(homes == homes[facet]))
 
     def _components(self, scale: int, density: int) -> np.ndarray:
-        return carriers.components(self.filtration, self._tower, self._cycles[scale], scale, density)
+        return carriers.components(
+            self.filtration, self._tower, self._cycles[scale], scale, density
+        )
 
 
 _HUGE = float(np.finfo(np.float64).max)

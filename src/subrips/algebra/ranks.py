@@ -56,7 +56,9 @@ def ranks(tower: Tower, dying: Columns, maps: np.ndarray) -> list[np.ndarray]:
     def run(quotient: Quotient) -> bool:
         nonlocal done
         while done < len(maps):
-            done, fits = _ranks(tower, dying, maps, quotient, np.empty_like(quotient.terms), out, done)
+            done, fits = _ranks(
+                tower, dying, maps, quotient, np.empty_like(quotient.terms), out, done
+            )
             if not fits:
                 return False
         return True

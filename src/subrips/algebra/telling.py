@@ -54,7 +54,9 @@ def choose(
         for density in density_ladder(top):
             found = certified(density)
             lengths = np.where(found.death < np.inf, found.death - found.birth, size)
-            seen.append(_Rung(density, lengths[1:] if degree == 0 else lengths))  # Any data has one.
+            seen.append(
+                _Rung(density, lengths[1:] if degree == 0 else lengths)
+            )  # Any data has one.
             yield seen[-1]
 
     for count, group in groupby(climb(), lambda rung: rung.prominent):

@@ -236,7 +236,10 @@ def _keep_maximal(
     while count:
         kept = largest & 0xFFFFFFFF
         cells.facet[at(child)], cells.parent[at(child)] = sets.facet[at(kept)], cell
-        cells.density[at(child)], cells.dimension[at(child)] = largest >> 32, cells.dimension[cell] + 1
+        cells.density[at(child)], cells.dimension[at(child)] = (
+            largest >> 32,
+            cells.dimension[cell] + 1,
+        )
         sets.row[at(first + child - eldest)] = kept
         lacking = ~sets.signature[at(kept)]
         largest = left = 0

@@ -17,7 +17,9 @@ def side_of(shape: tuple[int, ...]) -> int:
     if len(shape) == 2 and shape[0] == shape[1]:
         return shape[0]
     if len(shape) != 1:
-        raise InputError(f"A distance matrix must be square, but its shape is {shape}. {_IF_POINTS}")
+        raise InputError(
+            f"A distance matrix must be square, but its shape is {shape}. {_IF_POINTS}"
+        )
     side = (1 + math.isqrt(1 + 8 * shape[0])) // 2
     if side * (side - 1) // 2 != shape[0]:
         raise InputError(

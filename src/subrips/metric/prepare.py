@@ -68,7 +68,9 @@ def _array(data: Any) -> np.ndarray:
     try:
         values = np.asarray(data)
     except ValueError:
-        raise InputError("The rows differ in length. Give each the same number of values.") from None
+        raise InputError(
+            "The rows differ in length. Give each the same number of values."
+        ) from None
     if values.ndim == 0:
         raise InputError(f"Expected an array with one point a row, but got {type(data).__name__}.")
     if values.size == 0:

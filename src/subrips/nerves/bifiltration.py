@@ -12,6 +12,7 @@ from ..budget import Budget
 from ..compiled import kernel
 from ..filtration.contract import Filtration
 from ..io.atomic import Path, replacing
+from .free import free_blocks
 from .table import bucket_of, index_rows
 
 _ROWS_PER_WRITE = 1 << 15
@@ -58,11 +59,16 @@ class Bifiltration:
             found += map(tuple, simplices[np.logical_or.reduceat(reached, start[:-1])].tolist())
         return found
 
-    def export(self, path: Path) -> None:
+    def export(self, path: Path, *, free: bool = False) -> None:
         """Write the chain complex as multi-critical scc2020, graded by (radius, -density).
 
-        There is one block for each dimension, from the highest down to 0.
+        There is one block for each dimension, from the highest down to 0. With `free`, the file
+        holds a larger complex with the same homology and one grade a row, which every reader of
+        the format takes, that of multipers 2.3 too.
         """
+        if free:
+            self._export_free(path)
+            return
         sizes = " ".join(str(len(block)) for block in reversed(self.simplices))
         with replacing(path) as stream:
             stream.write(f"scc2020\n2\n{sizes}\n".encode())
@@ -89,6 +95,20 @@ class Bifiltration:
             if len(self.simplices[k])
         ]
         return multipers.Slicer(blocks, kcritical=True)
+
+    def _export_free(self, path: Path) -> None:
+        faces = [
+            np.concatenate([run for _, run in self._boundaries(k)] or [np.empty((0, k + 1), int)])
+            for k in range(len(self.simplices))
+        ]
+        blocks = free_blocks(self.grades, self.starts, faces)[::-1]
+        while not blocks[0][0] and len(blocks) > 1:
+            del blocks[0]
+        with replacing(path) as stream:
+            stream.write(f"scc2020\n2\n{' '.join(str(size) for size, _ in blocks)}\n".encode())
+            for density, radius, boundary in (row for _, rows in blocks for row in rows):
+                entries = "".join(f" {entry}" for entry in boundary)
+                stream.write(f"{float(radius)!r} -{int(density)} ;{entries}\n".encode())
 
     def _block(self, dimension: int) -> Iterator[str]:
         names = {radius: repr(radius) for radius in self.filtration.radii.tolist()}

@@ -22,7 +22,7 @@ from ..io.read import Dataset
 from ..metric.prepare import Metric, prepare
 from ..metric.space import Space
 from . import machine, options, stream
-from .pilot import choose_epsilon
+from .pilot import LADDER, affordable_steps, is_affordable
 from .progress import progress_bar
 from .stream import Built
 from .workers import Workers
@@ -114,12 +114,29 @@ class Job:
 
     def _finish_all(self, max_degree: int | None, workers: Workers) -> type | None:
         """Returns the kind of limit that was met, if any."""
-        if self.epsilon is None:
-            self.is_automatic = True
-            self.epsilon = choose_epsilon(
-                self._construction(), cast(Space, self.data), 1 if max_degree is None else max_degree,
-                self.max_radius, workers, self.budget,
-            )  # fmt: skip
+        if self.epsilon is not None:
+            return self._attempt(max_degree, workers)
+        self.is_automatic = True
+        space, max_steps = cast(Space, self.data), self.budget.max_steps
+        degree, used = 1 if max_degree is None else max_degree, self.budget.memory.used
+        for epsilon in LADDER[:-1]:
+            self.epsilon = epsilon
+            given = self._construction(), space, epsilon, degree, self.max_radius, workers
+            if not is_affordable(*given, self.budget):
+                continue
+            # The pilot sees only some scales. If another is far worse, go on to the next rung.
+            self.budget.max_steps = min(max_steps, affordable_steps(len(space)))
+            if self._attempt(max_degree, workers) is None:
+                return None
+            self.budget.stop.set()
+            workers.drain()
+            self.finished, self.budget = _Finished(), Budget(self.budget.memory.limit, max_steps)
+            self.budget.memory.claim(used)
+            gc.collect()
+        self.epsilon = LADDER[-1]
+        return self._attempt(max_degree, workers)
+
+    def _attempt(self, max_degree: int | None, workers: Workers) -> type | None:
         with progress_bar(self.progress, min(self.max_radius, self.data.diameter / 2)) as report:
             # Scales that ran side by side may have crowded each other out, so memory has run out
             # only once it has for a single task.
@@ -188,6 +205,8 @@ class Job:
             ),
             OutOfIndices: ("has more items than a 32-bit index can number", ""),
         }[limit]
+        if self.construction == "packing":
+            cure = f", take construction='greedy'{cure}"
         where = "Nothing was finished: the first scale"
         if self.finished.scales:
             where = f"Reached radius {self._reached():.4g}: the next scale"

@@ -48,7 +48,9 @@ def max_memory(value: Any) -> float | None:
     """Bytes, from a number or from text such as "4GB" or "512 MiB"."""
     size = value
     if isinstance(value, str):
-        found = re.fullmatch(r"(\d+\.?\d*(?:e\d{1,2})?|\.\d+) *(?:([kmgt])(i?))?b?", value.strip().lower())
+        found = re.fullmatch(
+            r"(\d+\.?\d*(?:e\d{1,2})?|\.\d+) *(?:([kmgt])(i?))?b?", value.strip().lower()
+        )
         if found:
             size = float(found[1]) * (1024 if found[3] else 1000) ** _UNITS[found[2] or ""]
     if value is not None and not (_is_number(size) and size > 0):

@@ -17,6 +17,7 @@ from .workers import SPACE, Task, Workers, in_order
 LADDER = (0.1, 0.25, 0.4, 0.5, 1.0)
 
 _SPACING = 1.6  # The ratio between the radii of the pilot's scales.
+_TOP = 0.6
 _GREATEST_SCALE_BYTES = 1e9
 
 
@@ -25,45 +26,38 @@ def affordable_steps(n_points: int) -> float:
     return 1e8 + min(3e3 * n_points**2, 6e9 + 3e5 * n_points)
 
 
-def choose_epsilon(
-    construction: Construction, space: Space, max_degree: int, max_radius: float, workers: Workers,
-    budget: Budget,
-) -> float:  # fmt: skip
-    for epsilon in LADDER[:-1]:
-        steps = up_to(construction.plan(space, epsilon), max_radius)
-        if _is_affordable(construction, len(space), steps, max_degree, workers, budget):
-            return epsilon
-    return LADDER[-1]
+def _samples(steps: Iterator[Step], diameter: float) -> Iterator[tuple[Step, int]]:
+    """The middle step of each run of radii, and the length of that run.
 
-
-def _samples(steps: Iterator[Step]) -> Iterator[tuple[Step, int]]:
-    """The middle step of each run of radii, and the length of that run."""
+    Near the diameter each scale stands alone: on a sphere, one of them can outweigh all others.
+    """
     run: list[Step] = []
     for step in steps:
-        if run and step.radius > _SPACING * run[0].radius:
+        if run and (step.radius > _SPACING * run[0].radius or 2 * step.outer > _TOP * diameter):
             yield run[len(run) // 2], len(run)
             run = []
         run.append(step)
     yield run[len(run) // 2], len(run)
 
 
-def _is_affordable(
-    construction: Construction, n_points: int, steps: Iterator[Step], max_degree: int,
+def is_affordable(
+    construction: Construction, space: Space, epsilon: float, max_degree: int, max_radius: float,
     workers: Workers, budget: Budget,
 ) -> bool:  # fmt: skip
-    steps_left = all_steps = affordable_steps(n_points)
+    steps = up_to(construction.plan(space, epsilon), max_radius)
+    steps_left = all_steps = affordable_steps(len(space))
     bytes_left = (budget.memory.limit - budget.memory.used) / 2
     scale_bytes = min(bytes_left, _GREATEST_SCALE_BYTES)
     given: list[Budget] = []
 
     def submit(sample: tuple[Step, int]) -> Task:
         # Each has a budget of its own, so that none fails because of what runs beside it.
-        given.append(Budget(scale_bytes, min(all_steps / sample[1], budget.max_steps / 4)))
+        given.append(Budget(scale_bytes, min(all_steps / max(sample[1], 3), budget.max_steps / 4)))
         functions = construction.cover, construction.absorb
         return workers.anywhere(given[-1], _trial, SPACE, functions, sample[0], max_degree)
 
     try:
-        for (_, weight), (taken, kept) in in_order(submit, _samples(steps), 1):
+        for (_, weight), (taken, kept) in in_order(submit, _samples(steps, space.diameter), 1):
             steps_left -= weight * taken
             bytes_left -= weight * kept
             if steps_left < 0 or bytes_left < 0:

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench bench-quick multipers
+
+demo: .venv/has-base
+	$(BIN)/subrips compute examples/ring.csv --plot demo.png
+
+test: .venv/has-test
+	$(BIN)/pytest
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# `make bench QUICK=1` is the same as `make bench-quick`.
+bench: .venv/has-bench multipers
+	$(BIN)/python benchmarks/run.py $(if $(QUICK),--quick)
+
+bench-quick:
+	$(MAKE) bench QUICK=1
+
+# Only as a wheel: building it takes a C++ compiler and a long time.
+multipers: .venv/has-base
+	$(BIN)/pip install -q --only-binary multipers -e '.[multipers]' \
+		|| echo 'multipers has no wheel for this machine, so what needs it is skipped.'
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/has-base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e '.[$*]'
+	touch $@

@@ -1,0 +1,123 @@
+"""One measurement in a process of its own, so that its peak memory is its own too.
+
+`measure` starts this file as a script. Each tool first runs once on a small input, untimed.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from common import PUBLIC_DATA, annulus, cube, timed
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    note: str
+
+
+def measure(tool, data, *, repeats=1, timeout=None, **options):
+    """The median time of some runs, or None if they do not end within `timeout` seconds.
+
+    `data` is "annulus N", "cube N", "matrix N" (of the annulus), or a file of the public data.
+    """
+    command = [sys.executable, __file__, json.dumps([tool, data, repeats, options])]
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
+    except subprocess.TimeoutExpired:
+        return None
+    if done.returncode == -9:  # The system ran out of memory.
+        return None
+    if done.returncode:
+        raise RuntimeError(f"{tool} on {data} failed:\n{done.stderr}")
+    return Measured(*json.loads(done.stdout.splitlines()[-1]))
+
+
+def ours(data, **options):
+    """Every degree, and its certified table over all densities and scales."""
+    import subrips
+
+    result = subrips.persistence(data, progress=False, **options)
+    radii = result.filtration.outers
+    radii = radii[radii <= result.filtration.horizon]
+    for module in result:
+        module.certified_betti(np.arange(1, result.n_points + 1)[:, None], radii)
+    return f"{result.epsilon:g}"
+
+
+def ripser(data, metric="euclidean", max_degree=1, max_radius=np.inf):
+    from ripser import ripser
+
+    is_matrix = metric == "precomputed"
+    ripser(data, maxdim=max_degree, thresh=2 * max_radius, distance_matrix=is_matrix)
+
+
+def degree_rips_by_ripser(points):
+    from ripser import ripser
+
+    matrix = cdist(points, points)
+    nearest = np.sort(matrix, axis=1)
+    for k in np.linspace(1, len(points) // 2, 40).astype(int):
+        core = nearest[:, k - 1]
+        ripser(np.maximum(matrix, np.maximum.outer(core, core)), maxdim=1, distance_matrix=True)
+
+
+def _multipers_h1(filtration):
+    """The module on a 40 x 40 grid, as its Hilbert function."""
+    import multipers
+
+    slicer = multipers.Slicer(filtration).grid_squeeze(grid_strategy="regular", resolution=40)
+    multipers.signed_measure(slicer, degree=1, invariant="hilbert")
+
+
+def multipers_degree_rips(points):
+    from multipers.filtrations import DegreeRips
+
+    filtration = DegreeRips(points=points, ks=_densities(points))
+    filtration.expansion(2)
+    _multipers_h1(filtration)
+
+
+def multipers_core_delaunay(points):
+    from multipers.filtrations import CoreDelaunay
+
+    _multipers_h1(CoreDelaunay(points=points, ks=_densities(points)))
+
+
+def _densities(points):
+    return np.unique(np.linspace(1, len(points) // 2, 40).astype(int)).tolist()
+
+
+def _inputs(name, options):
+    """A small input that needs the same kernels, and the real one."""
+    kind, _, size = name.partition(" ")
+    if kind == "matrix":
+        return [cdist(points, points) for points in (annulus(60), annulus(int(size)))]
+    if kind in ("annulus", "cube"):
+        return [{"annulus": annulus, "cube": cube}[kind](n) for n in (60, int(size))]
+    import subrips
+
+    dataset = subrips.read(PUBLIC_DATA / name, columns=options.pop("columns", None))
+    is_matrix = options.setdefault("metric", dataset.metric) == "precomputed"
+    return dataset.data[:60, :60] if is_matrix else dataset.data[:60], dataset.data
+
+
+def _peak_megabytes():
+    try:  # getrusage would count the peak of the process that started this one.
+        with open("/proc/self/status") as status:
+            return next(int(row.split()[1]) for row in status if "VmHWM" in row) * 1024 / 1e6
+    except OSError:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # In bytes on macOS.
+
+
+if __name__ == "__main__":
+    tool, name, repeats, options = json.loads(sys.argv[1])
+    small, data = _inputs(name, options)
+    globals()[tool](small, **options)
+    times, notes = zip(*(timed(globals()[tool], data, **options) for _ in range(repeats)))
+    print(json.dumps([float(np.median(times)), _peak_megabytes(), notes[0] or ""]))

@@ -1,0 +1,156 @@
+"""The speed and memory targets, as ratios to other tools in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from common import PUBLIC_DATA, annulus, print_table, timed
+from runs import Measured, measure
+
+PEER_SECONDS = 120
+
+
+@cache
+def ours(data, epsilon, **options):
+    is_small = int(data.split()[1]) <= 10_000
+    return measure("ours", data, epsilon=epsilon, repeats=5 if is_small else 1, **options)
+
+
+@cache
+def ripser(n):
+    return measure("ripser", f"annulus {n}", repeats=3 if n <= 2000 else 1)
+
+
+def row(case, found, against, seconds, *, faster=None, at_most=None, megabytes=None):
+    """A target is either to be `faster` times faster, or to take `at_most` times as long."""
+    if faster:
+        ratio, target = seconds / found.seconds, f"{faster:g}× faster"
+        measured, met = f"{ratio:.3g}× faster", ratio >= faster
+    elif at_most:
+        ratio, target = found.seconds / seconds, f"at most {at_most:g}×"
+        measured, met = f"{ratio:.3g}×", ratio <= at_most
+    else:
+        target, measured, met = "finishes", "", True
+    if megabytes:
+        target, met = f"{target}, under {megabytes:,} MB", met and found.megabytes < megabytes
+    return [
+        case, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB" if found.megabytes else "",
+        against and f"{against}: {seconds:.3g} s", measured, target, "yes" if met else "NO",
+    ]  # fmt: skip
+
+
+def command_line_rows():
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "points.csv"), annulus(300), delimiter=",")
+        environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
+
+        def seconds(*arguments, repeats):
+            options = {"cwd": folder, "env": environment, "capture_output": True, "check": True}
+            command = [sys.executable, *arguments]
+            return np.median([timed(subprocess.run, command, **options)[0] for _ in range(repeats)])
+
+        compute = "-m", "subrips", "compute", "points.csv"
+        first, warm = seconds(*compute, repeats=1), seconds(*compute, repeats=7)
+        numba = seconds("-c", "import numba", repeats=7)
+    for case, taken, bound in (("warm", warm, 4), ("first ever run", first, 100)):
+        found = Measured(taken, 0, "")
+        yield row(
+            f"Command line, 300 points, {case}", found, "`import numba`", numba, at_most=bound
+        )
+
+
+def target_rows(quick):
+    degree_rips = measure("degree_rips_by_ripser", "annulus 500").seconds
+    found = ours("annulus 500", 0.25)
+    yield row("500 points, ε 0.25", found, "degree-Rips by 40 Ripser runs", degree_rips, faster=75)
+    base = "Ripser, 2,000", ripser(2000).seconds
+    yield row("2,000 points, ε 0.25", ours("annulus 2000", 0.25), *base, faster=5)
+    coarse = ours("annulus 10000", 0.4)
+    yield row("10,000 points, ε 0.4", coarse, "Ripser, 1,500", ripser(1500).seconds, faster=1)
+    if quick:
+        return
+    fine, peer = ours("annulus 10000", 0.25), ("Ripser, 4,000", ripser(4000).seconds)
+    yield row("10,000 points, ε 0.25", fine, *peer, faster=1, megabytes=600)
+    found, peer = ours("annulus 100000", 0.4), ("ours, 10,000", coarse.seconds)
+    yield row("100,000 points, ε 0.4", found, *peer, at_most=25, megabytes=2000)
+    yield row("100,000 points, ε 0.25", ours("annulus 100000", 0.25), "", 0, megabytes=6000)
+    yield row("Solid cube, 1,000 points, ε 0.25", ours("cube 1000", 0.25), *base, at_most=2)
+    found = ours("matrix 5000", 0.25, metric="precomputed")
+    peer = "from coordinates", ours("annulus 5000", 0.25).seconds
+    yield row("5,000 points as a matrix, ε 0.25", found, *peer, at_most=2)
+    peer = "one worker", ours("annulus 10000", 0.25, n_jobs=1).seconds
+    yield row(
+        "Two workers, 10,000 points", ours("annulus 10000", 0.25, n_jobs=2), *peer, faster=1.7
+    )
+    found = ours("annulus 10000", 0.25, max_degree=0)
+    yield row("`max_degree=0`, 10,000 points", found, "with H1", fine.seconds, faster=1)
+    yield from command_line_rows()
+
+
+def public_rows():
+    """Every public file with default options, and degree 2 on the sphere."""
+    for path in sorted(PUBLIC_DATA.iterdir()):
+        if path.suffix != ".md":
+            options = {"columns": "Latitude,Longitude", "metric": "geographic"}
+            found = measure("ours", path.name, **(options if "quakes" in path.name else {}))
+            case, peer = f"`{path.name}`, ε {found.note}", ("Ripser, 2,000", ripser(2000).seconds)
+            yield row(case, found, *peer, at_most=20, megabytes=4000)
+    name, options = "sphere_3_192.lower_distance_matrix", {"max_degree": 2, "max_radius": 0.55}
+    found = measure("ours", name, epsilon=0.15, **options)
+    peer = "Ripser H2, same radius", measure("ripser", name, **options).seconds
+    yield row("The sphere's H2 to radius 0.55, ε 0.15", found, *peer, megabytes=4000)
+
+
+def growth(quick):
+    """Seconds against n for each tool, as far as it gets within `PEER_SECONDS`."""
+    sizes = [125, 250, 500] + ([] if quick else [1000, 2000, 4000, 10_000, 30_000, 100_000])
+    curves = {
+        f"subrips, ε {epsilon}": {n: ours(f"annulus {n}", epsilon).seconds for n in sizes}
+        for epsilon in (0.25, 0.4)
+    }
+    curves["Ripser"] = {n: ripser(n).seconds for n in sizes if n <= 4000}
+    peers = {"degree-Rips": "multipers_degree_rips", "core-Delaunay": "multipers_core_delaunay"}
+    for name, tool in peers.items() if find_spec("multipers") else ():
+        curve = curves[f"multipers {name}"] = {}
+        for n in sizes[:1] if quick else sizes:
+            if found := measure(tool, f"annulus {n}", timeout=PEER_SECONDS):
+                curve[n] = found.seconds
+            if not found or found.seconds > PEER_SECONDS / 4:
+                break
+    return sizes, curves
+
+
+def draw(curves, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    ax = figure.add_subplot(xscale="log", yscale="log", xlabel="points", ylabel="seconds")
+    colours = "#0072B2", "#56B4E9", "#000000", "#D55E00", "#E69F00"
+    for (name, curve), colour, marker in zip(curves.items(), colours, "os^Dv"):
+        ax.plot(list(curve), list(curve.values()), marker=marker, color=colour, label=name)
+    ax.grid(alpha=0.25)
+    ax.set_title("H1 of the annulus", loc="left")
+    figure.legend(loc="outside right upper", frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def main(quick, image=None):
+    header = ["Case", "Time", "Peak", "Against", "Ratio", "Target", "Met"]
+    print_table(header, target_rows(quick))
+    if not quick and PUBLIC_DATA.is_dir():
+        print_table(header, public_rows())
+    sizes, curves = growth(quick)
+    rows = [[name, *(f"{c[n]:.3g}" if n in c else "" for n in sizes)] for name, c in curves.items()]
+    print_table(["Seconds", *(f"{n:,}" for n in sizes)], rows)
+    if image:
+        draw(curves, image)
+
+
+if __name__ == "__main__":
+    main("--quick" in sys.argv)
