@@ -44,14 +44,17 @@ def lowest_bit(word: Any) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
-@intrinsic
+_intrinsic: Any = intrinsic  # Its stubs do not know that callers leave out `typing`.
+
+
+@_intrinsic
 def _ctpop(typing: Any, word: Any) -> Any:
     from numba import int64, uint64
 
     return int64(uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 
-@intrinsic
+@_intrinsic
 def _cttz(typing: Any, word: Any) -> Any:
     from numba import boolean, int64, uint64
 

@@ -16,15 +16,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Index as `array[at(i)]` in a hot loop. A signed index may count from the end, and the test for
 # that turns vector loads into gathers.
-at = np.uint64
+at = cast(Callable[[Any], int], np.uint64)
+
+# Pass a constant or a 32-bit value through these, or Numba compiles the callee again for its type.
+whole = cast(Callable[[Any], int], np.int64)
+truth = cast(Callable[[Any], bool], np.bool_)
+
+_njit: Any = numba.njit  # Its stubs lack the options that we use.
 
 
 def _cached(function: Function, **options: bool) -> Function:
     options.update(nogil=True, no_cfunc_wrapper=True)
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        return cast(Function, _njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # There is no folder that the cache could be written to.
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+        return cast(Function, _njit(error_model="numpy", **options)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -44,7 +50,7 @@ def allocating_kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    return cast(Function, _njit(_nrt=False, error_model="numpy", **options)(function))
 
 
 class _FirstCompilation(event.Listener):
@@ -56,7 +62,7 @@ class _FirstCompilation(event.Listener):
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("subrips."):
             self.told = True
             logging.getLogger("subrips").warning(
-                "Compiling subrips for this machine. That takes up to a minute, the first time only."
+                "Compiling subrips for this machine: up to a minute, the first time only."
             )
 
     def on_end(self, ended: Any) -> None:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .compiled import at, helper
+from .compiled import at, helper, whole
 
 
 @helper
 def _sink(heap: np.ndarray, size: int, place: int, key: int) -> None:
-    hole = np.int64(place)
+    hole = whole(place)
     while 2 * hole + 1 < size:
         left, right = 2 * hole + 1, min(2 * hole + 2, size - 1)
         child = right if heap[at(right)] < heap[at(left)] else left

@@ -1,6 +1,7 @@
 """The contract: each scale lies between two Rips complexes, and those are close together."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -102,5 +103,5 @@ def test_a_gap_between_distances_costs_no_scales():
 def test_from_one_half_on_a_scale_adds_at_most_a_facet_a_point_in_any_dimension():
     points = np.random.default_rng(0).normal(size=(150, 40))
     filtration = subrips.approximate(points, epsilon=0.5)
-    for below, scale in zip(filtration, filtration[1:]):
+    for below, scale in pairwise(filtration):
         assert len(set(naive.as_sets(scale.facets)) - set(naive.as_sets(below.facets))) <= 150

@@ -226,5 +226,5 @@ def test_a_filtration_stands_in_for_the_data():
     filtration = subrips.approximate(POINTS, epsilon=0.1)
     again, direct = subrips.persistence(filtration), subrips.persistence(POINTS, epsilon=0.1)
     assert again[1].barcode(1).tolist() == direct[1].barcode(1).tolist() != []
-    with pytest.raises(subrips.InputError, match="built with epsilon=0.1"):
+    with pytest.raises(subrips.InputError, match=r"built with epsilon=0\.1"):
         subrips.persistence(filtration, epsilon=0.2)

@@ -182,7 +182,7 @@ def test_the_free_export_is_a_graded_chain_complex(construction, tmp_path):
     bifiltration.export(tmp_path / "ring.scc", free=True)
     blocks = read_blocks(tmp_path / "ring.scc")
     assert sum(len(grades) for grades, _ in blocks) > sum(map(len, bifiltration.grades))
-    for (grades, boundaries), (earlier, below) in zip(blocks, blocks[1:]):
+    for (grades, boundaries), (earlier, below) in pairwise(blocks):
         for grade, boundary in zip(grades, boundaries):
             assert len(grade) == 1
             assert all((np.array(earlier[face]) <= grade).all() for face in boundary)

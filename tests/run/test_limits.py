@@ -86,7 +86,7 @@ def test_a_hopeless_input_ends_in_a_limit_under_a_cap_on_address_space():
     """
     command = [sys.executable, "-c", textwrap.dedent(script)]
     growth, clusters = subprocess.check_output(command, text=True).split()
-    assert int(growth) < 130e6
+    assert int(growth) < 170e6  # The allocator keeps some tens of MB.
     assert int(clusters) == 3000
 
 

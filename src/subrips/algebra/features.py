@@ -60,7 +60,8 @@ def cluster_scale(filtration: Filtration, found: Certified, index: int) -> int:
     """The scale at which to show a cluster: halfway through the time for which it is itself.
 
     That ends when it dies, or takes in a cluster that lasted at least a quarter as long. One that
-    never dies counts as lasting as long as the longest that does.
+    never dies counts as lasting as long as the longest that does. If it has no rival at all, it is
+    shown at twice its birth, before it has taken in every outlier.
     """
     lengths = found.death - found.birth
     ended = found.heir != NEVER
@@ -70,5 +71,7 @@ def cluster_scale(filtration: Filtration, found: Certified, index: int) -> int:
     last = max(first, found.last_scale[rivals].min(initial=found.last_scale[index]))
     end = min(filtration.inners[last], filtration.horizon)
     if end == math.inf:
-        return int(last)
+        if (~ended).sum() > 1 or not found.birth[index]:
+            return int(last)
+        end = 3 * found.birth[index]
     return int(np.clip(scale_at(filtration, (found.birth[index] + end) / 2), first, last))

@@ -1,6 +1,7 @@
 """Linear algebra on a `Tower`: ranks from scale to scale, and the bars along a path of grades."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from .. import echelon
 from ..budget import Budget
 from ..columns import Columns
-from ..compiled import at, helper, kernel
+from ..compiled import at, helper, kernel, truth, whole
 from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .tower import Tower
 
@@ -66,7 +67,7 @@ def ranks(tower: Tower, dying: Columns, maps: np.ndarray) -> list[np.ndarray]:
     if has_any.any():
         entries = tower.image.start[high] - tower.image.start[low]
         _with_room(int((high - low).max()), 2 * int(entries.max()), run)
-    return [out.entry[a:b] for a, b in zip(start, start[1:])]
+    return [out.entry[a:b] for a, b in pairwise(start)]
 
 
 @helper
@@ -95,7 +96,7 @@ def _impose(
     length = 0 if alone else columns.start[at(g + 1)] - columns.start[at(g)]
     for k in range(length):
         scratch[k + 1] = columns.entry[at(columns.start[at(g)] + k)] - shift
-    size = normal_form(quotient, scratch, np.int64(0), length + 1)
+    size = normal_form(quotient, scratch, whole(0), length + 1)
     if size <= 0:
         return size, 0
     youngest = eliminate(quotient, size)
@@ -194,7 +195,7 @@ def _walk(
                     continue
             else:
                 break
-            size, ended = _impose(quotient, columns, g, np.bool_(False), shift, scratch)
+            size, ended = _impose(quotient, columns, g, truth(False), shift, scratch)
             if size == NO_ROOM:
                 return NO_ROOM
             if size and (ended < tower.first[scale] or density < entry):

@@ -33,7 +33,7 @@ def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, 
 
 @kernel
 def _find_homes(sets: Sets, holders: Holders, home: np.ndarray, first: int) -> tuple[int, int]:
-    """Give each set the first one that contains it. Sets come by falling size, so that is maximal."""
+    """Give each set the first one that contains it. As sizes fall, that one is maximal."""
     steps = 0
     for s in range(first, len(home)):
         if steps > STEPS_PER_CALL:

@@ -38,14 +38,15 @@ def cover_cliques(
     facets = Sets(
         budget.full(room, 0, np.int64), *(budget.empty(room, t) for t in (np.int32, np.uint64))
     )
-    lists = (budget.empty(room, t) for t in ("i4", "i4", "u8", "i4", "u8"))
-    index = Index(*lists, np.array([0, 0, 0, -1]))
+    lists = [budget.empty(room, t) for t in ("i4", "i4", "u8", "i4", "u8")]
+    index = Index._make([*lists, np.array([0, 0, 0, -1])])
     while search.state[_CELL] < n:
         count = index.state[COUNT]
         needed = facets.start[count] + width
         start = budget.with_room(facets.start, count + 2)
         facets = Sets(start, *(budget.with_room(array, needed) for array in facets[1:]))
-        index = Index(*(budget.with_room(array, len(start)) for array in index[:-1]), index.state)
+        lists = [budget.with_room(array, len(start)) for array in lists]
+        index = Index._make([*lists, index.state])
         budget.spend(_sweep(cells, graph, covered, allowed, search, index, facets))
     start = facets.start[: index.state[COUNT] + 1]
     return Sets(start, facets.block[: start[-1]], facets.word[: start[-1]])

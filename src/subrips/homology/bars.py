@@ -4,6 +4,7 @@ A cell that kills nothing in the degree below is a generator. Each cell of one d
 brings its boundary as a relation, which kills the youngest generator still in it.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from .. import echelon
 from ..budget import STEPS_PER_CALL, Budget
 from ..columns import Columns
-from ..compiled import at, helper, kernel
+from ..compiled import at, helper, kernel, truth, whole
 from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .flow import Flow, boundary, new_flow
 from .skeleton import Skeleton
@@ -51,7 +52,7 @@ def by_density(cells: Skeleton, top: int, budget: Budget) -> list[np.ndarray]:
     order = budget.empty(len(cells.facet), np.int32)
     _counting_sort(cells.dimension, cells.density, levels, ends, order)
     bounds = [0, *ends[levels - 1 :: levels]]
-    return [order[low:high] for low, high in zip(bounds, bounds[1:])]
+    return [order[low:high] for low, high in pairwise(bounds)]
 
 
 @kernel
@@ -134,17 +135,17 @@ def _pair(
     """
     steps = 0
     while state[0] < len(relations) and steps < STEPS_PER_CALL:
-        cell = np.int64(relations[state[0]])
+        cell = whole(relations[state[0]])
         density = cells.density[at(cell)]
         while state[1] < len(birth) and birth[state[1]] >= density:
             state[1] += 1
         if state[1] > state[2]:  # With nothing alive, every boundary is zero.
-            count, _, taken = boundary(cells, flow, cell, np.bool_(False))
+            count, _, taken = boundary(cells, flow, cell, truth(False))
             steps += taken
             if count == NO_ROOM:
                 return _FLOW, steps
             renumber(flow.cells, count, number)
-            size = normal_form(quotient, flow.cells, np.int64(0), count)
+            size = normal_form(quotient, flow.cells, whole(0), count)
             if size == NO_ROOM:
                 return _QUOTIENT, steps
             if size:

@@ -7,7 +7,7 @@ import numpy as np
 from .. import echelon
 from ..budget import STEPS_PER_CALL, Budget
 from ..columns import Columns, zero_columns
-from ..compiled import at, kernel
+from ..compiled import at, kernel, truth, whole
 from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .bars import Classes, renumber
 from .flow import Flow, boundary, new_flow
@@ -159,13 +159,13 @@ def _solve(
         used = sums.start[max(marker - n_killers, 0)]
         if steps > STEPS_PER_CALL or used + len(chosen) > len(sums.entry):
             return marker, _NOTHING, steps
-        count, _, taken = boundary(cells, flow, np.int64(chosen[marker]), np.bool_(False))
+        count, _, taken = boundary(cells, flow, whole(chosen[marker]), truth(False))
         if count == NO_ROOM:
             return marker, _FLOW, steps
         renumber(flow.cells, count, number)
         for k in range(count):
             flow.cells[k] += len(chosen)
-        size = normal_form(quotient, flow.cells, np.int64(0), count)
+        size = normal_form(quotient, flow.cells, whole(0), count)
         if size == NO_ROOM:
             return marker, _QUOTIENT, steps
         quotient.terms[size] = marker

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..budget import Budget
-from ..compiled import at, helper
+from ..compiled import at, helper, whole
 from ..echelon import NO_ROOM
 from .skeleton import Skeleton, child_holding
 
@@ -32,7 +32,7 @@ def new_flow(budget: Budget, smaller: Flow | None = None) -> Flow:
 @helper
 def write_face(cells: Skeleton, cell: int, omitted: int, out: np.ndarray, first: int) -> int:
     """Write a cell's facets, last first, all but the one at place `omitted`. Returns the end."""
-    link, end = np.int64(cell), np.int64(first)
+    link, end = whole(cell), whole(first)
     for place in range(cells.dimension[at(cell)] + 1):
         if place != omitted:
             out[at(end)] = cells.facet[at(link)]
@@ -56,7 +56,7 @@ def follow(
     steps taken. Only one of the two is filled, as `sweeping` says.
     """
     stack = flow.stack
-    top, reached, swept, steps = np.int64(pending), 0, 0, 0
+    top, reached, swept, steps = whole(pending), 0, 0, 0
     while top:
         if max(top + length * length, reached + 2, swept + length + 1) > len(stack):
             return NO_ROOM, 0, steps
@@ -65,7 +65,7 @@ def follow(
         for k in range(1, length):
             if stack[at(top + k)] > stack[at(top)]:
                 _swap(stack, top, top + k)
-        cell, level, dropped, holder = np.int64(stack[at(top)]), 1, -1, -1
+        cell, level, dropped, holder = whole(stack[at(top)]), 1, -1, -1
         while level < length and dropped < 0:
             last, last_child = -1, -1
             for k in range(top + level, top + length):
@@ -109,7 +109,7 @@ def follow(
 @helper
 def boundary(cells: Skeleton, flow: Flow, cell: int, sweeping: bool) -> tuple[int, int, int]:
     """Follow the faces of a cell. Returns what `follow` does."""
-    length, pending = np.int64(cells.dimension[at(cell)]), np.int64(0)
+    length, pending = whole(cells.dimension[at(cell)]), whole(0)
     if length * length > len(flow.stack):
         return NO_ROOM, 0, 0
     for omitted in range(1, length + 1):

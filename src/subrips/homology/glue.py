@@ -5,7 +5,7 @@ import numpy as np
 from .. import echelon
 from ..budget import STEPS_PER_CALL, Budget
 from ..columns import Columns, single_entries, zero_columns
-from ..compiled import at, helper, kernel
+from ..compiled import at, helper, kernel, truth, whole
 from ..echelon import NO_ROOM, normal_form, settle, toggle
 from .bars import Classes, renumber
 from .cycles import Chains
@@ -71,19 +71,19 @@ def _push(
         used, size = out.start[c], 0
         if cells[c] >= 0:
             # A cell stands for its own simplex, and for those that its faces cross as they flow.
-            cell = np.int64(cells[c])
+            cell = whole(cells[c])
             length = source.dimension[cell] + 1
-            count, swept, taken = boundary(source, flow, cell, np.bool_(True))
+            count, swept, taken = boundary(source, flow, cell, truth(True))
             if count == NO_ROOM or swept + length > len(flow.swept):
                 return c, _FLOW, steps
             swept = write_face(source, cell, length, flow.swept, swept)
             pending = _lift(flow, swept, length, parents)
-            count, _, followed = follow(target, flow, length, pending, np.bool_(False))
+            count, _, followed = follow(target, flow, length, pending, truth(False))
             steps += taken + followed
             if count == NO_ROOM:
                 return c, _FLOW, steps
             renumber(flow.cells, count, classes.number)
-            size = normal_form(classes.quotient, flow.cells, np.int64(0), count)
+            size = normal_form(classes.quotient, flow.cells, whole(0), count)
             if size == NO_ROOM:
                 return c, _QUOTIENT, steps
             if used + size > len(out.entry):
@@ -128,7 +128,7 @@ def _multiply(
     for c in range(first, len(right.start) - 1):
         if steps > STEPS_PER_CALL:
             return c, _NOTHING, steps
-        size = np.int64(0)
+        size = whole(0)
         for k in range(right.start[c], right.start[c + 1]):
             middle = right.entry[at(k)]
             for i in range(left.start[at(middle)], left.start[at(middle + 1)]):

@@ -14,7 +14,7 @@ import numpy as np
 from .. import bitsets
 from ..bitsets import ZERO, Holders, Sets, popcount, sample_masks
 from ..budget import STEPS_PER_CALL, Budget
-from ..compiled import at, helper, kernel
+from ..compiled import at, helper, kernel, whole
 
 
 class Skeleton(NamedTuple):
@@ -68,11 +68,8 @@ def skeleton(facets: Sets, top: int, budget: Budget) -> Skeleton:
             break
         words = budget.with_room(sets.words, state[_NEED_WORDS])
         sets = _Sets(words, *(budget.with_room(array, state[_NEED_ROWS]) for array in sets[1:]))
-        cells = Skeleton(
-            *(budget.with_room(array, state[_NEED_CELLS]) for array in cells[:5]),
-            *(budget.with_room(array, state[_NEED_CELLS] * (top > 2)) for array in cells[5:7]),
-            budget.with_room(cells.table, state[_NEED_ENTRIES]),
-        )
+        needs = [state[_NEED_CELLS]] * 5 + [state[_NEED_CELLS] * (top > 2)] * 2
+        cells = Skeleton._make(map(budget.with_room, cells, [*needs, state[_NEED_ENTRIES]]))
     lengths = [state[_CELLS]] * 5 + [state[_TABLES]] * 2 + [state[_ENTRIES]]
     return Skeleton(*(array[:length] for array, length in zip(cells, lengths)))
 
@@ -231,7 +228,7 @@ def _keep_maximal(
     largest = steps = 0
     for k in range(count):
         sets.waiting[at(first + k)] = first + k
-        largest = max(largest, np.int64(sets.size[at(first + k)]) << 32 | first + k)
+        largest = max(largest, whole(sets.size[at(first + k)]) << 32 | first + k)
     eldest = child = state[_CELLS]
     while count:
         kept = largest & 0xFFFFFFFF
@@ -249,13 +246,13 @@ def _keep_maximal(
                 sets.words, row * width, kept * width, width
             ):
                 sets.waiting[at(first + left)] = row
-                largest = max(largest, np.int64(sets.size[at(row)]) << 32 | row)
+                largest = max(largest, whole(sets.size[at(row)]) << 32 | row)
                 left += 1
             elif tabled:
                 probe = _first_probe(sets.facet[at(row)], size)
                 while cells.table[at(start + probe)] >= 0:
                     probe = probe + 1 if probe + 1 < size else 0
-                cells.table[at(start + probe)] = np.int64(sets.facet[at(row)]) << 32 | child
+                cells.table[at(start + probe)] = whole(sets.facet[at(row)]) << 32 | child
         steps += 2 * count + 16
         count = left
         child += 1
@@ -265,7 +262,7 @@ def _keep_maximal(
 
 @helper
 def _first_probe(facet: int, size: int) -> int:
-    return (np.int64(facet) * 0x9E3779B1 & 0xFFFFFFFF) * size >> 32
+    return (whole(facet) * 0x9E3779B1 & 0xFFFFFFFF) * size >> 32
 
 
 @helper

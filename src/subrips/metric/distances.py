@@ -101,34 +101,3 @@ def reach(geometry: Geometry, p: int, distance: float) -> tuple[int, int]:
 def distances_from(kind: int, table: np.ndarray, p: int, out: np.ndarray) -> None:
     """Fill `out` with the distances from `p` to every point."""
     distances(kind, table, p, 0, len(out), out)
-
-
-@kernel
-def narrow_gap(
-    geometry: Geometry, value: float, wanted: np.ndarray, gap: np.ndarray, row: np.ndarray,
-    first: int, max_steps: int,
-) -> int:  # fmt: skip
-    """Narrow `gap` to the greatest distance up to `value` and the least above it.
-
-    Starts at point `first`, and returns the next one. The search is over, and the number of points
-    is returned, as soon as `gap` lies within `wanted`.
-    """
-    n = len(geometry.key)
-    below, above = gap[0], gap[1]
-    steps = 0
-    for p in range(first, n):
-        if steps > max_steps:
-            return p
-        high = reach(geometry, p, above if above > wanted[1] else value)[1]
-        distances(geometry.kind, geometry.table, p, p + 1, high, row)
-        for k in range(high - p - 1):
-            if below < row[k] < above:
-                if row[k] <= value:
-                    below = row[k]
-                else:
-                    above = row[k]
-        gap[0], gap[1] = below, above
-        if below >= wanted[0] and above <= wanted[1]:
-            break
-        steps += (high - p) * (1 if geometry.kind == MATRIX else geometry.table.shape[0])
-    return n

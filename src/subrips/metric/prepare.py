@@ -143,7 +143,7 @@ def _reserve_matrix(side: int, budget: Budget) -> None:
     cure = "Subsample, or give coordinates with a Minkowski or the geographic metric."
     if side > MAX_MATRIX_POINTS:
         raise LimitError(
-            f"A distance matrix of {side:,} points is over the limit of {MAX_MATRIX_POINTS:,}. {cure}"
+            f"A matrix of {side:,} points is over the limit of {MAX_MATRIX_POINTS:,}. {cure}"
         )
     try:
         budget.memory.claim(12 * side**2)  # With a condensed one beside it.

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..budget import STEPS_PER_CALL
 from ..compiled import at, kernel
+from . import gaps
 from . import layout as layouts
-from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from, narrow_gap
+from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from
 from .layout import Layout
 
 # Coordinates are scaled by a power of two, which rounds nothing, until their extent is near this
@@ -86,12 +87,12 @@ class Space:
         below = self._gap(value, wanted, math.inf)[0]
         return self.distance(value if below >= wanted else below)
 
+    @cached_property
+    def _blocks(self) -> gaps.Blocks:
+        return gaps.blocks_of(self.geometry, self.slot)
+
     def _gap(self, value: float, low: float, high: float) -> list[float]:
-        wanted, gap, row = np.array([low, high]), np.array([0.0, np.inf]), np.empty(len(self))
-        done = 0
-        while done < len(self):
-            done = narrow_gap(self.geometry, value, wanted, gap, row, done, STEPS_PER_CALL)
-        return gap.tolist()
+        return gaps.gap_around(self.geometry, self._blocks, value, low, high)
 
 
 def of_points(points: np.ndarray, kind: int, metric: str, names: tuple[str, ...] = ()) -> Space:

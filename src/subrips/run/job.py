@@ -112,7 +112,7 @@ class Job:
             return assemble()
         raise LimitError(self._explain(limit), self._partial(assemble))
 
-    def _finish_all(self, max_degree: int | None, workers: Workers) -> type | None:
+    def _finish_all(self, max_degree: int | None, workers: Workers) -> type[Exhausted] | None:
         """Returns the kind of limit that was met, if any."""
         if self.epsilon is not None:
             return self._attempt(max_degree, workers)
@@ -136,7 +136,7 @@ class Job:
         self.epsilon = LADDER[-1]
         return self._attempt(max_degree, workers)
 
-    def _attempt(self, max_degree: int | None, workers: Workers) -> type | None:
+    def _attempt(self, max_degree: int | None, workers: Workers) -> type[Exhausted] | None:
         with progress_bar(self.progress, min(self.max_radius, self.data.diameter / 2)) as report:
             # Scales that ran side by side may have crowded each other out, so memory has run out
             # only once it has for a single task.
@@ -193,7 +193,7 @@ class Job:
     def _partial(self, assemble: Callable[[], Result]) -> Result | None:
         return assemble() if self.finished.scales else None
 
-    def _explain(self, limit: type) -> str:
+    def _explain(self, limit: type[Exhausted]) -> str:
         cause, cure = {
             OutOfMemory: (
                 f"needs more than the {self.budget.memory.limit / 1e6:,.0f} MB of memory allowed",
@@ -224,8 +224,8 @@ class Job:
         rows = data.rows if isinstance(data, Space) else data[0].facets.rows
         parents = [scale.parents for scale in built[1:]] + [np.empty(0, np.int32)]
         scales = tuple(
-            Scale(*map(float, scale.step[:3]), Facets(scale.facets, rows), up)
-            for scale, up in zip(built, parents)
+            Scale(float(step.radius), float(step.inner), float(step.outer), Facets(sets, rows), up)
+            for (step, sets, _), up in zip(built, parents)
         )
         horizon = min(self.max_radius, self._reached())
         return Filtration(

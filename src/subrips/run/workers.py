@@ -93,7 +93,7 @@ def _call(function: Callable[..., Any], arguments: tuple, budget: Budget, space:
 
 
 class _Parcel:
-    """Travels as a plain pickle, so that its arrays arrive aligned and writable, as kernels need."""
+    """Travels as a plain pickle, so that arrays arrive aligned and writable, as kernels need."""
 
     def __init__(self, content: Any) -> None:
         self.content = content
