@@ -67,26 +67,25 @@ def degree_rips_by_ripser(points):
         ripser(np.maximum(matrix, np.maximum.outer(core, core)), maxdim=1, distance_matrix=True)
 
 
-def _multipers_h1(filtration):
-    """The module on a 40 x 40 grid, as its Hilbert function."""
-    import multipers
-
-    slicer = multipers.Slicer(filtration).grid_squeeze(grid_strategy="regular", resolution=40)
-    multipers.signed_measure(slicer, degree=1, invariant="hilbert")
-
-
 def multipers_degree_rips(points):
-    from multipers.filtrations import DegreeRips
+    """Its Hilbert function on a grid of 40 radii and 40 densities."""
+    import gudhi
+    from multipers.function_rips import function_rips_surface, get_degree_rips
 
-    filtration = DegreeRips(points=points, ks=_densities(points))
-    filtration.expansion(2)
-    _multipers_h1(filtration)
+    graph = gudhi.RipsComplex(points=points).create_simplex_tree(max_dimension=1)
+    degrees = [k - 1 for k in _densities(points)]
+    function_rips_surface(get_degree_rips(graph, degrees, "regular", 40)[0], [1], False)
 
 
 def multipers_core_delaunay(points):
+    """The same for the core-Delaunay bifiltration."""
+    import multipers
     from multipers.filtrations import CoreDelaunay
 
-    _multipers_h1(CoreDelaunay(points=points, ks=_densities(points)))
+    slicer = multipers.Slicer(CoreDelaunay(points=points, ks=_densities(points)))
+    multipers.signed_measure(
+        slicer, degree=1, invariant="hilbert", grid_strategy="regular", resolution=40
+    )
 
 
 def _densities(points):

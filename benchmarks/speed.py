@@ -18,8 +18,9 @@ PEER_SECONDS = 120
 
 @cache
 def ours(data, epsilon, **options):
-    is_small = int(data.split()[1]) <= 10_000
-    return measure("ours", data, epsilon=epsilon, repeats=5 if is_small else 1, **options)
+    n = int(data.split()[1])
+    repeats = 21 if n <= 500 else 5 if n <= 10_000 else 1
+    return measure("ours", data, epsilon=epsilon, repeats=repeats, **options)
 
 
 @cache
@@ -118,10 +119,15 @@ def growth(quick):
     peers = {"degree-Rips": "multipers_degree_rips", "core-Delaunay": "multipers_core_delaunay"}
     for name, tool in peers.items() if find_spec("multipers") else ():
         curve = curves[f"multipers {name}"] = {}
-        for n in sizes[:1] if quick else sizes:
-            if found := measure(tool, f"annulus {n}", timeout=PEER_SECONDS):
+        for n in sizes[:2] if quick else sizes:
+            try:
+                found = measure(tool, f"annulus {n}", timeout=PEER_SECONDS)
+            except RuntimeError as error:  # Its interface differs from release to release.
+                print(error, file=sys.stderr)
+                break
+            if found:
                 curve[n] = found.seconds
-            if not found or found.seconds > PEER_SECONDS / 4:
+            if not found or found.seconds > PEER_SECONDS / 3:
                 break
     return sizes, curves
 

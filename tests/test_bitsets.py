@@ -33,6 +33,13 @@ def test_sets_behave_like_sets(family, data):
     assert as_python(bitsets.concatenate(sets, sets, Budget())) == family + family
 
 
+@given(st.lists(st.integers(0, 5), min_size=1, max_size=200))
+def test_a_partition(labels):
+    owners = np.unique(labels, return_inverse=True)[1]
+    parts = [set(np.flatnonzero(owners == k).tolist()) for k in range(owners.max() + 1)]
+    assert as_python(bitsets.partition(owners, len(parts), Budget())) == parts
+
+
 def test_intersections_use_the_vector_population_count():
     if numba.config.DISABLE_JIT:
         pytest.skip("the JIT is off")

@@ -96,7 +96,7 @@ def sample_masks(words: np.ndarray, first: int, width: int, masks: np.ndarray) -
         if stride > 1 and seen % stride:
             continue
         offered = words[at(first + k)] & free
-        for _ in range(share):
+        for _ in range(min(share, popcount(offered))):
             lowest = offered & (~offered + ONE)
             masks[k] |= lowest
             offered ^= lowest
@@ -189,6 +189,30 @@ def from_pairs(owners: np.ndarray, points: np.ndarray, n_sets: int) -> Sets:
     return Sets(start, ((keys[firsts] & 0xFFFFFFFF) >> 6).astype(np.int32), words)
 
 
+def partition(owners: np.ndarray, n_sets: int, budget: Budget) -> Sets:
+    """The sets in which set `owners[p]` holds point `p`."""
+    n = len(owners)
+    out = Sets(np.zeros(n_sets + 1, np.int64), budget.empty(n, "i4"), budget.empty(n, "u8"))
+    _partition(owners, budget.full(n_sets, -1, np.int64), out)
+    return Sets(out.start, out.block[: out.start[-1]], out.word[: out.start[-1]])
+
+
+@kernel
+def _partition(owners: np.ndarray, latest: np.ndarray, out: Sets) -> None:
+    for p in range(len(owners)):
+        out.start[at(owners[p] + 1)] += latest[at(owners[p])] != p >> 6
+        latest[at(owners[p])] = p >> 6
+    for s in range(len(latest)):
+        out.start[s + 1] += out.start[s]
+        latest[s] = out.start[s] - 1
+    for p in range(len(owners)):
+        s = at(owners[p])
+        if latest[s] < out.start[s] or out.block[at(latest[s])] != p >> 6:
+            latest[s] += 1
+            out.block[at(latest[s])], out.word[at(latest[s])] = p >> 6, ZERO
+        out.word[at(latest[s])] |= bit(p)
+
+
 def concatenate(first: Sets, second: Sets, budget: Budget) -> Sets:
     used = len(first.word)
     both = Sets(
@@ -205,9 +229,9 @@ def concatenate(first: Sets, second: Sets, budget: Budget) -> Sets:
 def take(sets: Sets, chosen: np.ndarray, budget: Budget) -> Sets:
     """The chosen sets, in the order given."""
     start = budget.full(len(chosen) + 1, 0, np.int64)
-    np.cumsum(sets.start[chosen + 1] - sets.start[chosen], out=start[1:])
+    np.add.accumulate(sets.start[1:][chosen] - sets.start[chosen], out=start[1:])
     out = Sets(start, budget.empty(start[-1], np.int32), budget.empty(start[-1], np.uint64))
-    _take(sets, chosen.astype(np.int64), out)
+    _take(sets, chosen.astype(np.int64, copy=False), out)
     return out
 
 

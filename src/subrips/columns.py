@@ -20,7 +20,8 @@ def zero_columns(count: int) -> Columns:
 def single_entries(rows: np.ndarray) -> Columns:
     """Columns with a one in the given row each, and none where that is negative."""
     start = np.zeros(len(rows) + 1, np.int64)
-    np.cumsum(rows >= 0, out=start[1:])
+    start[1:] = rows >= 0
+    np.add.accumulate(start, out=start)
     return Columns(start, rows[rows >= 0].astype(np.int32))
 
 

@@ -239,8 +239,8 @@ def test_a_nerve_that_does_not_fit_is_refused_with_its_size(monkeypatch):
         subrips.nerve(filtration, max_memory=10 * size)
     bound = int(re.search(r"at least ([\d,]+)", str(caught.value))[1].replace(",", ""))
     assert size / 3 < bound < size
-    with pytest.raises(subrips.LimitError, match=r"one scale has \d+ facets"):
-        subrips.nerve(ring(600, 1), max_memory=1000)
+    with pytest.raises(subrips.LimitError, match=r"one scale has 6,000 facets"):
+        subrips.nerve(ring(6000, 1), max_memory=1000)
 
 
 def test_an_astronomical_nerve_is_refused_without_being_counted():

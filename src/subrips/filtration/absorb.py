@@ -12,7 +12,7 @@ from ..metric.space import Space
 def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, np.ndarray]:
     """The maximal sets, with neighbours in space near each other, and each old set's parent."""
     sets = bitsets.concatenate(fresh, old, budget)
-    by_size = np.argsort(-bitsets.sizes(sets), kind="stable")
+    by_size = (-bitsets.sizes(sets)).argsort(kind="stable")
     sets = bitsets.take(sets, by_size, budget)
     holders = bitsets.holders(sets, budget)
     home = budget.empty(len(by_size), np.int32)
@@ -20,13 +20,13 @@ def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, 
     while done < len(home):
         done, steps = _find_homes(sets, holders, home, done)
         budget.spend(steps)
-    kept = np.flatnonzero(home == np.arange(len(home)))
+    kept = (home == np.arange(len(home), dtype=np.int32)).nonzero()[0]
     middle = sets.block[(sets.start[kept] + sets.start[kept + 1]) // 2]
-    kept = kept[np.argsort(middle, kind="stable")]
+    kept = kept[middle.argsort(kind="stable")]
     position = np.empty(len(home), np.int32)
     position[kept] = np.arange(len(kept))
     parents = np.empty(len(home), np.int32)
-    parents[by_size] = position[home]
+    parents[by_size] = position.take(home)
     parents = budget.resized(parents[bitsets.count(fresh) :], bitsets.count(old))
     return bitsets.take(sets, kept, budget), parents
 

@@ -32,6 +32,7 @@ def cover_cliques(
         budget.empty(axes * longest, np.float64).reshape(axes, longest),
         budget.empty(longest, np.float64),
         budget.empty(longest, np.float64),
+        budget.empty(longest, np.float64),
         budget.empty(longest, np.int64),
     )
     room = n + 2

@@ -54,4 +54,5 @@ def cover(space: Space, step: Step, budget: Budget) -> Sets:
     cell, cells, graph, degree = join_cells(space.geometry, radius, covered, allowed, budget)
     cliques = cover_cliques(cells, graph, degree, covered, allowed, budget)
     del graph
-    return bitsets.unite(bitsets.from_pairs(cell, space.slot, len(cells.centre)), cliques, budget)
+    members = bitsets.partition(cell[space.position], len(cells.centre), budget)
+    return bitsets.unite(members, cliques, budget)

@@ -15,7 +15,7 @@ from ..metric.cells import Cells, Graph
 from ..metric.distances import MATRIX, distances
 
 _SAMPLE = 96  # A larger set is first searched in a sample.
-_CORNERS = 8  # Four serve in the plane, but leave a third more edges in space.
+_CORNERS = 8  # Half as many serve in the plane, but leave a third more edges in space.
 
 
 class Search(NamedTuple):
@@ -28,6 +28,7 @@ class Search(NamedTuple):
     local: np.ndarray  # ...their coordinates...
     row: np.ndarray  # ...and their distances from one of them.
     score: np.ndarray
+    apart: np.ndarray  # The distance from the nearest corner.
     heap: np.ndarray
 
 
@@ -200,27 +201,20 @@ def _keep_allowed(words: np.ndarray, low: int, high: int, graph: Graph, c: int) 
 
 
 @helper
-def _level(distance: float, allowed: float) -> int:
-    """A distance as a whole number up to 2**20."""
-    return int(min(distance / allowed, 1.0) * 2**20) if allowed else 0
-
-
-@helper
-def _score(cells: Cells, search: Search, core: int, size: int, allowed: float) -> None:
+def _score(cells: Cells, search: Search, core: int, size: int) -> None:
     """Score each listed cell by its greatest distance from a few corners of the first `core`."""
-    row, score, apart = search.row, search.score, search.heap
+    row, score, apart = search.row, search.score, search.apart
     for k in range(size):
-        score[k], apart[k] = 0.0, 2**20
+        score[k], apart[k] = 0.0, np.inf
     corner = 0
-    for _ in range(min(core, _CORNERS)):
+    is_flat = cells.geometry.kind != MATRIX and len(search.local) <= 2
+    for _ in range(min(core, _CORNERS // 2 if is_flat else _CORNERS)):
         _measure(cells, search, corner, size)
         for k in range(size):
             score[k] = row[k] if row[k] > score[k] else score[k]
-        best = -1
         for k in range(core):
-            apart[k] = min(apart[k], _level(row[k], allowed))
-            if apart[k] > best:
-                corner, best = k, apart[k]
+            apart[k] = row[k] if row[k] < apart[k] else apart[k]
+        corner = _greatest(apart, core)
 
 
 @helper
@@ -246,10 +240,11 @@ def grow(
         extra[at(w)] &= ~search.stack[at(base + w)]
     size = _list(cells, search, extra, 0, low, high, core, ~ZERO)
     if size > core:
-        _score(cells, search, core, size, allowed)
+        _score(cells, search, core, size)
+        unit = 2**20 / allowed if allowed else 0.0
         for k in range(core, size):
             # Cells ahead of the sweep first, and the most central of those.
-            turn = _level(search.score[k], allowed) + (members[k] < x) * 2**21
+            turn = int(min(search.score[k], allowed) * unit) + (members[k] < x) * 2**21
             search.heap[k - core] = turn << 32 | members[k]
         heapify(search.heap, size - core)
         for left in range(size - core, 0, -1):

@@ -80,7 +80,7 @@ def reduce(
     """
     count = len(generators)
     number[generators] = np.arange(count, dtype=np.int32)
-    birth, death = cells.density[generators], budget.full(count, 0, np.int32)
+    birth, death = cells.density.take(generators), budget.full(count, 0, np.int32)
     kills = budget.full(len(relations), False, np.bool_)
     quotient = echelon.free(count + 1, count + 64, budget)
     quotient.length[count] = 0
@@ -92,7 +92,7 @@ def reduce(
         used=np.zeros(1, np.int64),
     )
     flow, state = new_flow(budget), np.zeros(3, np.int64)
-    while state[0] < len(relations):
+    while count and state[0] < len(relations):
         given = (cells, relations, number, birth, death, kills, quotient, record, flow, state)
         lacking, steps = _pair(*given)
         budget.spend(steps)
@@ -102,16 +102,27 @@ def reduce(
             quotient = echelon.enlarged(quotient, budget)
         elif lacking == _RECORD:
             record = echelon.enlarged(record, budget)
-    lives = birth > death
-    living = np.flatnonzero(lives)
-    bar = np.cumsum(lives, dtype=np.int32) - 1
-    lengths = np.maximum(record.length[living], 0)
+    living = (birth > death).nonzero()[0]
+    bar = budget.full(count, -1, np.int32)
+    bar[living] = np.arange(len(living), dtype=np.int32)
     start = np.zeros(len(living) + 1, np.int64)
-    np.cumsum(lengths, out=start[1:])
-    places = np.repeat(record.start[living] - start[:-1], lengths) + np.arange(start[-1])
-    bars = Bars(birth[living], death[living], Columns(start, bar[record.pool[places]]))
-    record.length[living] = ALIVE
+    relation = Columns(start, budget.empty(record.used[0], np.int32))
+    _keep(living, bar, record, relation)
+    bars = Bars(birth[living], death[living], Columns(start, relation.entry[: start[-1]].copy()))
     return Reduction(bars, Classes(number, record, bar), generators[living], kills)
+
+
+@kernel
+def _keep(living: np.ndarray, bar: np.ndarray, record: Quotient, relation: Columns) -> None:
+    """Move the relations that end bars out of `record`, where those bars are then alive."""
+    for b in range(len(living)):
+        g, length = at(living[b]), max(record.length[at(living[b])], 0)
+        for k in range(length):
+            relation.entry[at(relation.start[b] + k)] = bar[
+                at(record.pool[at(record.start[g] + k)])
+            ]
+        relation.start[b + 1] = relation.start[b] + length
+        record.length[g] = ALIVE
 
 
 _NOTHING, _FLOW, _QUOTIENT, _RECORD = range(4)

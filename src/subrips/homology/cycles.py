@@ -39,14 +39,14 @@ class Chains(NamedTuple):
 def facets_of(cells: Skeleton, chosen: np.ndarray, dimension: int) -> np.ndarray:
     simplices = np.empty((len(chosen), dimension + 1), np.int32)
     for place in range(dimension, -1, -1):
-        simplices[:, place], chosen = cells.facet[chosen], cells.parent[chosen]
+        simplices[:, place], chosen = cells.facet.take(chosen), cells.parent.take(chosen)
     return simplices
 
 
 def components(creators: np.ndarray, classes: Classes, n_facets: int) -> Cycles:
     quotient = classes.quotient
     home = np.arange(n_facets)
-    merged = np.flatnonzero(quotient.length[:n_facets] != ALIVE)
+    merged = (quotient.length[:n_facets] != ALIVE).nonzero()[0]
     home[merged] = quotient.pool[quotient.start[merged]]
     while ((further := home[home]) != home).any():
         home = further

@@ -102,21 +102,22 @@ def _fill(join: Callable[..., tuple[int, int]], given: tuple, graph: Graph, budg
 def _number(
     geometry: Geometry, leader: np.ndarray, spread: np.ndarray, allowed: float, budget: Budget
 ) -> tuple[np.ndarray, Cells]:
-    leads = leader == np.arange(len(leader))
-    centre = np.flatnonzero(leads).astype(np.int32)
+    centre = (leader == np.arange(len(leader), dtype=np.int32)).nonzero()[0]
     radius = spread[centre]
-    radius[radius > 0] += allowed * geometry.rounding
+    radius += (radius > 0) * (allowed * geometry.rounding)
+    number = np.empty(len(leader), np.int64)
+    number[centre] = np.arange(len(centre))
     if geometry.kind != MATRIX:
         table = geometry.table.take(centre, axis=1)
         budget.hold(table, table.nbytes)
         geometry = geometry._replace(table=table, key=geometry.key[centre])
-    return (np.cumsum(leads) - 1)[leader], Cells(centre, radius, geometry)
+    return number.take(leader), Cells(centre.astype(np.int32), radius, geometry)
 
 
 def _empty_graph(cells: Cells, allowed: float, budget: Budget) -> Graph:
     low, high = (budget.empty(len(cells.centre), np.int64) for _ in range(2))
     _bands(cells, allowed, low, high)
-    ends = np.cumsum(high - low)
+    ends = (high - low).cumsum()
     must, may = (budget.full(ends[-1], 0, np.uint64) for _ in range(2))
     return Graph(low, high, ends - high, must, may)
 

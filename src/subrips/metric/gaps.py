@@ -17,10 +17,10 @@ class Blocks(NamedTuple):
     high: np.ndarray
 
 
-def blocks_of(geometry: Geometry, slot: np.ndarray) -> Blocks:
+def blocks_of(geometry: Geometry, order: np.ndarray) -> Blocks:
     if geometry.kind == MATRIX:
         return Blocks(geometry.table, np.empty((0, 0)), np.empty((0, 0)))
-    table, firsts = geometry.table.take(np.argsort(slot), axis=1), np.arange(0, len(slot), 64)
+    table, firsts = geometry.table.take(order, axis=1), np.arange(0, len(order), 64)
     low, high = (f.reduceat(table, firsts, axis=1).T.copy() for f in (np.minimum, np.maximum))
     return Blocks(table, low, high)
 
@@ -29,9 +29,9 @@ def gap_around(
     geometry: Geometry, blocks: Blocks, value: float, low: float, high: float
 ) -> list[float]:
     """The greatest distance up to `value` and the least above it, or any from `low` to `high`."""
-    gap, done = np.array([0.0, np.inf]), 0
+    gap, row, done = np.array([0.0, np.inf]), np.empty(64), 0
     while done * 64 < len(geometry.key):
-        done = _narrow(geometry, blocks, value, (low, high), gap, np.empty(64), done)
+        done = _narrow(geometry, blocks, value, (low, high), gap, row, done)
     return gap.tolist()
 
 
@@ -79,9 +79,13 @@ def _narrow(
                 if is_matrix and geometry.nearest[p, b] > ceiling:
                     continue
                 distances(geometry.kind, blocks.table, p, b * 64, end, row)
-                for k in range(end - b * 64):
+                inside = 0
+                for k in range(end - b * 64):  # This count runs on vectors, and is mostly zero.
+                    inside += (floor < row[k]) & (row[k] <= ceiling) & (row[k] < above)
+                for k in range(end - b * 64 if inside else 0):
                     if below < row[k] < above:
                         below, above = (row[k], above) if row[k] <= value else (below, row[k])
+                floor = max(floor, below)
             gap[0], gap[1] = below, above
             steps += 4096 * (blocks.low.shape[1] + 1)
     return count

@@ -88,8 +88,13 @@ class Space:
         return self.distance(value if below >= wanted else below)
 
     @cached_property
+    def position(self) -> np.ndarray:
+        """By slot."""
+        return np.argsort(self.slot)
+
+    @cached_property
     def _blocks(self) -> gaps.Blocks:
-        return gaps.blocks_of(self.geometry, self.slot)
+        return gaps.blocks_of(self.geometry, self.position)
 
     def _gap(self, value: float, low: float, high: float) -> list[float]:
         return gaps.gap_around(self.geometry, self._blocks, value, low, high)

@@ -1,12 +1,15 @@
 """Where tasks run: on this process's threads, and perhaps on the caller's executor."""
 
+import math
 import os
 import pickle
+import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from ..budget import Budget, Exhausted
@@ -16,6 +19,10 @@ Item = TypeVar("Item")
 
 SPACE = "the space"  # Stands for the shared `Space` among a task's arguments.
 _ATTEMPTS = 4
+
+# A stage that last took less than this stays on the calling thread: passing the GIL about would
+# cost more than it gains. The clock decides only where a task runs.
+_BRIEF_SECONDS = 0.003
 
 
 class Task(Protocol):
@@ -59,11 +66,12 @@ class Workers:
     def __init__(self, threads: int, executor: Any, space: Space | None) -> None:
         self._pool = ThreadPoolExecutor(threads, "subrips")
         self._space = space
+        self._seconds: dict[Callable[..., Any], float] = {}
         self._remote: _Dask | _Executor | None = None
         if executor is not None:
             self._remote = (_Dask if hasattr(executor, "scatter") else _Executor)(executor, space)
         self.threads = threads
-        self.capacity = self._remote.capacity if self._remote else threads
+        self.capacity = self._remote.capacity if self._remote else threads * (threads > 1)
 
     def __enter__(self) -> "Workers":
         return self
@@ -73,7 +81,16 @@ class Workers:
         _held.clear()
 
     def here(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Task:
-        return self._pool.submit(_call, function, arguments, budget.for_task(), self._space)
+        call = partial(self._timed, function, arguments, budget.for_task())
+        if self._seconds.get(function, math.inf) < _BRIEF_SECONDS:
+            return _Later(call)
+        return self._pool.submit(call)
+
+    def _timed(self, function: Callable[..., Any], arguments: tuple, budget: Budget) -> Any:
+        start = time.thread_time()
+        value = _call(function, arguments, budget, self._space)
+        self._seconds[function] = time.thread_time() - start
+        return value
 
     def anywhere(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Task:
         if self._remote is None:
@@ -85,6 +102,16 @@ class Workers:
         """Wait until no thread of ours is at work."""
         self._pool.shutdown(cancel_futures=True)
         self._pool = ThreadPoolExecutor(self.threads, "subrips")
+
+
+class _Later:
+    """A task that runs on the caller's thread, when its result is asked for."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.result = call
+
+    def cancel(self) -> None:
+        pass
 
 
 def _call(function: Callable[..., Any], arguments: tuple, budget: Budget, space: Any) -> Any:
