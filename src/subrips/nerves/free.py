@@ -1,8 +1,8 @@
 """A chain complex with one grade a generator, and the homology of a multi-critical one.
 
 A simplex gets a *copy* for each of its minimal grades, and a *link* of one dimension more that
-identifies two consecutive copies where both exist. This is the free resolution of Chachólski,
-Scolamiero and Vaccarino. Degree k has the copies of dimension k, then the links of dimension k - 1.
+identifies two consecutive copies where both exist. Together they are a free resolution.
+Degree k has the copies of dimension k, then the links of dimension k - 1.
 """
 
 from collections.abc import Iterator
