@@ -22,6 +22,10 @@ def cube(n, seed=0):
     return np.random.default_rng(seed).uniform(size=(n, 3))
 
 
+def gaussian(n, seed=0):
+    return np.random.default_rng(seed).normal(size=(n, 6))
+
+
 def timed(function, *arguments, **options):
     """The seconds that a call takes by the wall clock, and what it returns."""
     start = time.perf_counter()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from common import PUBLIC_DATA, annulus, cube, timed
+from common import PUBLIC_DATA, annulus, cube, gaussian, timed
 
 
 class Measured(NamedTuple):
@@ -24,7 +24,7 @@ class Measured(NamedTuple):
 def measure(tool, data, *, repeats=1, timeout=None, **options):
     """The median time of some runs, or None if they do not end within `timeout` seconds.
 
-    `data` is "annulus N", "cube N", "matrix N" (of the annulus), or a file of the public data.
+    `data` is "annulus N", "cube N", "gaussian N", "matrix N" (of the annulus), or a public file.
     """
     command = [sys.executable, __file__, json.dumps([tool, data, repeats, options])]
     try:
@@ -97,8 +97,8 @@ def _inputs(name, options):
     kind, _, size = name.partition(" ")
     if kind == "matrix":
         return [cdist(points, points) for points in (annulus(60), annulus(int(size)))]
-    if kind in ("annulus", "cube"):
-        return [{"annulus": annulus, "cube": cube}[kind](n) for n in (60, int(size))]
+    if make := {"annulus": annulus, "cube": cube, "gaussian": gaussian}.get(kind):
+        return [make(n) for n in (60, int(size))]
     import subrips
 
     dataset = subrips.read(PUBLIC_DATA / name, columns=options.pop("columns", None))

@@ -108,6 +108,18 @@ def public_rows():
     yield row("The sphere's H2 to radius 0.55, ε 0.15", found, *peer, megabytes=4000)
 
 
+def hard_rows():
+    """Where we lose: small epsilon, and data that fills many dimensions."""
+    for data, epsilon in [
+        ("annulus 500", 0.1), ("annulus 500", 0.05), ("annulus 2000", 0.1), ("cube 1000", 0.25),
+        ("gaussian 1000", 0.25), ("gaussian 1000", 0.5),
+    ]:  # fmt: skip
+        found = measure("ours", data, epsilon=epsilon, max_steps=1e15, timeout=60)
+        case = data.replace("gaussian", "Gaussian in 6 dimensions,") + f", ε {epsilon}"
+        taken = f"{found.seconds:.3g} s" if found else "over 60 s"
+        yield [case[0].upper() + case[1:], taken, f"{measure('ripser', data).seconds:.3g} s"]
+
+
 def growth(quick):
     """Seconds against n for each tool, as far as it gets within `PEER_SECONDS`."""
     sizes = [125, 250, 500] + ([] if quick else [1000, 2000, 4000, 10_000, 30_000, 100_000])
@@ -149,6 +161,8 @@ def draw(curves, path):
 def main(quick, image=None):
     header = ["Case", "Time", "Peak", "Against", "Ratio", "Target", "Met"]
     print_table(header, target_rows(quick))
+    if not quick:
+        print_table(["Points", "subrips", "Ripser"], hard_rows())
     if not quick and PUBLIC_DATA.is_dir():
         print_table(header, public_rows())
     sizes, curves = growth(quick)

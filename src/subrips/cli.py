@@ -1,6 +1,7 @@
 """The `subrips` command. Results go to standard output; progress and notices to standard error."""
 
 import argparse
+import gc
 import json
 import logging
 import math
@@ -44,7 +45,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run() -> None:
     """The entry point."""
+    # Numba makes many objects as it loads. Searching them for cycles, above all at exit,
+    # would take a quarter of a short run.
+    gc.set_threshold(20_000)
     status = main()
+    gc.freeze()
     if status == INTERRUPTED:  # Python would wait for a thread that is compiling.
         sys.stderr.flush()
         os._exit(status)

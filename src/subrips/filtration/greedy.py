@@ -11,6 +11,7 @@ from .. import bitsets
 from ..bitsets import Sets
 from ..budget import Budget
 from ..metric.cells import join_cells
+from ..metric.distances import MATRIX
 from ..metric.space import Space
 from .absorb import absorb
 from .cliques import cover_cliques
@@ -21,7 +22,6 @@ __all__ = ["absorb", "cover", "plan"]
 # f = (1+ε) to this power, which makes f a little more than g³. At g³ itself, each `outer` would
 # meet the `inner` three scales on, and certify bars of almost no length.
 _STRETCH_POWER = 1.512
-_CELLS_PER_SLACK = 12  # A cell's radius is F - D over this.
 
 
 def plan(space: Space, epsilon: float) -> Iterator[Step]:
@@ -44,11 +44,23 @@ def plan(space: Space, epsilon: float) -> Iterator[Step]:
         covered = stride * uncovered
 
 
+def _fineness(space: Space) -> int:
+    """F - D over a cell's radius, as measured best.
+
+    Coarser cells shorten the search but use up the slack, which large or solid data needs more.
+    """
+    if space.geometry.kind == MATRIX:
+        return 12
+    if len(space.geometry.table) > 2:
+        return 16
+    return 8 if len(space) <= 2000 else 12
+
+
 def cover(space: Space, step: Step, budget: Budget) -> Sets:
     covered, allowed = step.thresholds
     if allowed >= space.raw_span and space.is_finite:  # `plan` counts on this one set.
         return bitsets.from_members([space.slot])
-    radius = (allowed - covered) / _CELLS_PER_SLACK
+    radius = (allowed - covered) / _fineness(space)
     if radius < 4 * allowed * space.geometry.rounding:
         radius = 0.0
     cell, cells, graph, degree = join_cells(space.geometry, radius, covered, allowed, budget)
