@@ -68,13 +68,13 @@ def test_save_then_export_and_view(run):
 def test_nerve(run, construction):
     Path("square.csv").write_text("0,0\n0,1\n1,0\n1,1\n")
     options = "--epsilon", "0.1", "--construction", construction, "--max-dimension", "1"
-    status, out, _ = run("nerve", "square.csv", *options, "--output", "nerve.json")
+    status, _, err = run("nerve", "square.csv", *options, "--output", "nerve.json")
     filtration = subrips.approximate(
         subrips.read("square.csv"), epsilon=0.1, construction=construction
     )
     nerve = subrips.nerve(filtration, max_dimension=1)
     assert status == 0
-    assert f"has {nerve.size:,} generators and relations" in out
+    assert f"of size {nerve.size:,}" in err
     assert json.loads(Path("nerve.json").read_text())["facets"] == [
         f.tolist() for f in nerve.facets
     ]
@@ -112,6 +112,7 @@ def test_a_limit_still_prints_and_saves(run):
         (["compute", RING, "--scheduler", "nonsense://127.0.0.1:1"], "Cannot reach"),
         (["view", RING, "--output", "page.html"], "subrips"),
         (["export", "missing", "--output", "x"], "missing"),
+        (["compute", RING, "--output", "-"], "/dev/stdout"),
         ([], "required"),
     ],
 )
@@ -131,10 +132,28 @@ def test_an_unwritable_path_is_found_before_computing(run, monkeypatch, option):
     assert "folder does not exist" in err
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/stdin and /dev/stdout")
+def test_redirected_files_are_not_lost(tmp_path):
+    table, log = tmp_path / "in.csv", tmp_path / "log"
+    table.write_text("0,0\n3,4\n9,9\n")
+    log.write_text("keep\n")
+    with table.open() as source:
+        command = [*COMMAND, "compute", "-", "--output", table]
+        assert subprocess.run(command, stdin=source, capture_output=True).returncode == 2
+    with log.open("a") as sink:
+        subprocess.run(
+            [*COMMAND, "nerve", table, "--output", "/dev/stdout"], stdout=sink, check=True
+        )
+    assert table.read_text() == "0,0\n3,4\n9,9\n"
+    assert "facets" in json.loads(log.read_text().removeprefix("keep\n"))
+    assert log.read_text().startswith("keep\n")
+
+
 def test_standard_input_and_light_imports():
     script = (
         "import sys; from subrips import cli; cli.main(['compute', '-', '--epsilon', '1']); "
-        "print(*{'matplotlib', 'sklearn', 'dask', 'pandas'} & set(sys.modules), end='.')"
+        "print(*{'matplotlib', 'sklearn', 'dask', 'pandas'} & set(sys.modules), end='.'); "
+        "import subrips; subrips.sklearn.SubdivisionRips"
     )
     out = subprocess.check_output(
         [sys.executable, "-c", script], input="0 0\n3 4\n9 9\n", text=True

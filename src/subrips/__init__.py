@@ -1,5 +1,8 @@
 """Certified, outlier-robust persistent homology from the subdivision-Rips bifiltration."""
 
+from importlib import import_module
+from types import ModuleType
+
 from .algebra.features import Feature
 from .algebra.module import Module
 from .errors import InputError, LimitError
@@ -28,3 +31,10 @@ __all__ = [
     "persistence",
     "read",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`subrips.plots` and `subrips.sklearn` load their libraries only when they are asked for."""
+    if name not in ("plots", "sklearn"):
+        raise AttributeError(f"module 'subrips' has no attribute {name!r}")
+    return import_module(f".{name}", __name__)

@@ -48,6 +48,7 @@ def run() -> None:
     # Numba makes many objects as it loads. Searching them for cycles, above all at exit,
     # would take a quarter of a short run.
     gc.set_threshold(20_000)
+    os.environ["MPLBACKEND"] = "agg"  # A notebook's shell names one that we may not have.
     status = main()
     gc.freeze()
     if status == INTERRUPTED:  # Python would wait for a thread that is compiling.
@@ -64,6 +65,7 @@ def _notices(quiet: bool) -> Iterator[None]:
     logger.setLevel(logging.ERROR if quiet else logging.INFO)
     try:
         with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")  # One for each letter.
             warnings.showwarning = lambda message, *_, **__: logger.warning("%s", message)
             yield
     finally:
@@ -72,8 +74,11 @@ def _notices(quiet: bool) -> Iterator[None]:
 
 
 def _check_outputs(source: str, *outputs: str | None) -> None:
-    seen = {os.path.realpath(os.path.expanduser(source)): "the input"}
+    source = "/dev/stdin" if source == "-" else os.path.expanduser(source)
+    seen = {os.path.realpath(source): "the input"} if os.path.isfile(source) else {}
     for path in (path for path in outputs if path is not None):
+        if path == "-":
+            raise InputError("An output must be a file, not '-'. For a pipe, give /dev/stdout.")
         check_writable(path)
         real = os.path.realpath(os.path.expanduser(path))
         if real in seen:
@@ -117,6 +122,8 @@ def _compute(given: argparse.Namespace) -> None:
 
         check_image_path(given.plot)
     _check_outputs(given.file, given.output, given.plot)
+    if (given.output or "").lower().endswith((".csv", ".json", ".png", ".pdf", ".svg", ".html")):
+        logger.warning("--output writes a binary result. For other forms, see --json and --plot.")
     try:
         with _engine_options(given) as options:
             result = persistence(max_degree=given.max_degree, **options)
@@ -197,7 +204,7 @@ def _nerve(given: argparse.Namespace) -> None:
         filtration = approximate(**options)
     found = nerve(filtration, max_dimension=given.max_dimension, max_memory=given.max_memory)
     write_nerve(found, given.output)
-    _print(
-        f"The {given.max_dimension}-skeleton of the nerve of {filtration.n_points:,} points at "
-        f"epsilon {filtration.epsilon:g} has {found.size:,} generators and relations."
+    logger.info(
+        f"Wrote the nerve's {given.max_dimension}-skeleton at epsilon {filtration.epsilon:g}, "
+        f"of size {found.size:,}, to {given.output}."
     )

@@ -23,7 +23,7 @@ def summary(result: "Persistence") -> str:
     choice = " (chosen automatically)" if result.epsilon_is_automatic else ""
     lines = [
         f"{_count(result.n_points, 'point')}, {filtration.metric} distance, radius about "
-        f"{filtration.bulk_radius:.3g}{unit}; epsilon {result.epsilon:g}{choice}"
+        f"{float(f'{filtration.bulk_radius:.3g}'):g}{unit}; epsilon {result.epsilon:g}{choice}"
     ]
     if result.is_partial:
         lines.append(f"PARTIAL result: finished only up to radius {result.max_radius:.4g}.")
@@ -51,10 +51,13 @@ def _describe(module: Module) -> list[str]:
     found, name = module.features(), noun(module.degree)
     if not found:
         hint = "; a smaller epsilon can certify fainter ones" if module.filtration.epsilon else ""
+        if (limit := module.filtration.max_radius) is not None:
+            hint = f" up to radius {limit:.4g}; there may be some beyond"
         return [f"H{module.degree}: no certified {name}s at any density{hint}"]
     title = f"{_count(len(found), f'certified {name}')} at density {found[0].density:,}"
     if steady := module._telling.steady:
-        title += f" (steady from density {steady[0]:,} to {steady[1]:,})"
+        some = f"{module._telling.prominent:,} " * (module._telling.prominent < len(found))
+        title += f" ({some}steady from density {steady[0]:,} to {steady[1]:,})"
     elif len(found) > (module.degree == 0):
         title += " (not steady as density rises)"
     if len(found) > _SHOWN:

@@ -124,3 +124,10 @@ def test_the_summary():
     assert "factor 1.25" in text
     assert "not statistically significant" in text
     assert "H1: no certified loops" in str(subrips.persistence([[0], [1], [3]], epsilon=0.25))
+
+
+def test_an_outlier_does_not_inflate_the_size_of_a_result_that_ends_early():
+    points = np.vstack([cases.ring(np.random.default_rng(0), 100, 0.05), [[1000, 0]]])
+    result = subrips.persistence(points, epsilon=0.25, max_radius=0.02)
+    assert 0.8 < result.filtration.bulk_radius < 1.5
+    assert "no certified loops at any density up to radius 0.02" in str(result)

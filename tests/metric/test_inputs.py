@@ -55,6 +55,13 @@ def test_places_on_both_sides_of_the_date_line():
     same(bars(degrees, 6371.0088, metric="geographic"), expected, 1e-7)
 
 
+def test_columns_named_longitude_and_latitude_are_taken_by_name():
+    degrees = POINTS * 5 + [60, 10]
+    frame = pd.DataFrame(degrees[:, ::-1], columns=["Longitude", "lat_deg"])
+    with pytest.warns(UserWarning, match="'lat_deg' as latitude"):
+        same(bars(frame, metric="geographic"), bars(degrees, metric="geographic"))
+
+
 def test_one_place_under_two_names_is_a_repeated_point():
     result = subrips.persistence([[90, 0], [90, 77], [5, 180], [5, -180]], metric="geographic")
     assert [cluster.tolist() for cluster in result.clusters(2, 0)] == [[0, 1], [2, 3]]

@@ -12,7 +12,7 @@ import numpy as np
 
 from .features import Certified
 
-_RUN = 3  # Rungs of the ladder.
+_RUN = 4  # Rungs of the ladder. One fewer serves where there is no such run.
 _PROMINENT = 0.1  # Of the longest bar at the same density.
 
 
@@ -21,6 +21,7 @@ class Telling(NamedTuple):
 
     density: int
     steady: tuple[int, int] | None = None
+    prominent: int = 0
 
 
 class _Rung(NamedTuple):
@@ -59,11 +60,14 @@ def choose(
             )  # Any data has one.
             yield seen[-1]
 
-    for count, group in groupby(climb(), lambda rung: rung.prominent):
-        run = list(group)
-        if count and len(run) >= _RUN:
-            best = min(run, key=lambda rung: (len(rung.lengths), -rung.weight))
-            return Telling(best.density, (run[0].density, run[-1].density))
+    for least, rungs in ((_RUN, climb()), (_RUN - 1, iter(seen))):
+        for count, group in groupby(rungs, lambda rung: rung.prominent):
+            run = list(group)
+            if count and len(run) >= least:
+                best = min(run, key=lambda rung: (len(rung.lengths), -rung.weight))
+                return Telling(
+                    best.density, (run[0].density, run[-1].density), count + (not degree)
+                )
     if degree == 0:
         for rung in seen:
             if not rung.prominent and 2 * rung.density <= n_points:

@@ -110,12 +110,17 @@ class Filtration(Sequence[Scale]):
     def bulk_radius(self) -> float:
         """A size of the data that outliers cannot inflate: where a facet first has 90% of it.
 
-        If none has, it is half the diameter.
+        If none has yet, it is estimated from the layout.
         """
         for scale in self.scales:
             if bitsets.sizes(scale.facets.sets).max() >= 0.9 * self.n_points:
                 return scale.outer
-        return self.diameter / 2
+        offsets = self.layout.points - np.median(self.layout.points, axis=0)
+        offsets /= np.abs(offsets).max() or 1.0
+        apart = np.linalg.norm(offsets, axis=1)
+        across = np.linalg.norm(offsets - offsets[apart.argmax()], axis=1).max()
+        share = float(np.quantile(apart, 0.9) / across) if across else 0.5
+        return max(share * self.diameter, self.scales[-1].outer)
 
     @property
     def horizon(self) -> float:

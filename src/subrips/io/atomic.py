@@ -23,7 +23,8 @@ def _target(path: Path) -> str:
 
 def _is_special(name: str) -> bool:
     """A pipe or a device, which is written to and never replaced."""
-    return os.path.exists(name) and not os.path.isfile(name)
+    is_stream = name.startswith(("/dev/std", "/dev/fd/"))  # It may lead to a redirected file.
+    return os.path.exists(name) and (is_stream or not os.path.isfile(name))
 
 
 def _beside(name: str) -> str:
@@ -59,7 +60,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     name, temporary = _target(path), ""
     try:
         if _is_special(name):
-            with open(name, "wb") as stream:
+            with open(name, "ab") as stream:
                 yield stream
             return
         real = os.path.realpath(name)

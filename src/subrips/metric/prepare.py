@@ -1,5 +1,6 @@
 """From whatever the caller passed to a `Space`, or to an error that says what to change."""
 
+import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -41,9 +42,12 @@ def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = 
         matrices.tidy(matrix, values.dtype.kind == "f" and values.itemsize < 8)
         return _of_matrix(matrix, name)
     points = _points(values, name)
+    names = names or tuple(str(column) for column in getattr(data, "columns", ()))
     if name in _NORMS:
-        names = names or tuple(str(column) for column in getattr(data, "columns", ()))
         return spaces.of_points(points, _NORMS[name], name, names)
+    if name in ("geographic", "haversine") and _is_longitude_first(names):
+        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=4)
+        points = points[:, ::-1]
     if name == "geographic":
         return spaces.of_places(np.radians(_places(points, name, 90)), EARTH_RADIUS_KM, name)
     if name == "haversine":
@@ -118,6 +122,11 @@ def _points(values: np.ndarray, metric: str) -> np.ndarray:
             stacklevel=5,
         )
     return points
+
+
+def _is_longitude_first(names: tuple[str, ...]) -> bool:
+    patterns = r"longitude|(?<![a-z])(long?|lng)(?![a-z])", r"latitude|(?<![a-z])lat(?![a-z])"
+    return len(names) == 2 and all(re.search(p, name.lower()) for p, name in zip(patterns, names))
 
 
 def _places(points: np.ndarray, metric: str, right_angle: float) -> np.ndarray:

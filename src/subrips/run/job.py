@@ -194,9 +194,11 @@ class Job:
         return assemble() if self.finished.scales else None
 
     def _explain(self, limit: type[Exhausted]) -> str:
+        size = self.budget.memory.limit
+        allowed = f"{size / 1e6:,.0f} MB" if size >= 1e6 else f"{size:,.0f} bytes"
         cause, cure = {
             OutOfMemory: (
-                f"needs more than the {self.budget.memory.limit / 1e6:,.0f} MB of memory allowed",
+                f"needs more than the {allowed} of memory allowed",
                 ", or raise max_memory if the machine has more",
             ),
             OutOfSteps: (
@@ -210,9 +212,10 @@ class Job:
         where = "Nothing was finished: the first scale"
         if self.finished.scales:
             where = f"Reached radius {self._reached():.4g}: the next scale"
+        cheaper = "; from 0.5 on it is much cheaper" if cast(float, self.epsilon) < 0.5 else ""
         return (
-            f"{where} {cause}. Raise epsilon (now {self.epsilon:g}; from 0.5 on it is much "
-            f"cheaper), set a lower max_radius, use fewer points{cure}."
+            f"{where} {cause}. Raise epsilon (now {self.epsilon:g}{cheaper}), set a lower "
+            f"max_radius, use fewer points{cure}."
         )
 
     @property
