@@ -63,7 +63,7 @@ SAME_AS_CLEAN = {
     "quotes and spaces": '"x" "y"\n"1.5" "-2.25"\n0.125 4\n-3 1250.5\n',
     "single quotes": CLEAN.replace("1.5", "'1.5'"),
     "comments": "# 3 points\n% too\nx,y\n1.5,-2.25 # one\n#two\n0.125,4\n// so\n-3,1250.5\n",
-    "blank rows": "\n\n" + CLEAN.replace("\n", "\n \n,\n"),
+    "blank rows": "\n,\n" + CLEAN.replace("\n", "\n \n\n") + ",\n,\n",
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "trailing separators in the body": "x,y\n" + BODY.replace("\n", ",\n"),
     "leading separators": "".join(f",{line}\n" for line in CLEAN.splitlines()),

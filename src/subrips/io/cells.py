@@ -105,6 +105,7 @@ class RowParser:
         self._notices = notices
         self._warned = False
         self.rows: list[Row] = []
+        self.blank: list[int] = []  # the lines whose cells are all empty
         self.size = 0
 
     def add(self, line: int, cells: list[str]) -> None:
@@ -112,6 +113,7 @@ class RowParser:
         while cells and not cells[-1].strip():
             cells.pop()
         if not cells:
+            self.blank.append(line)
             return
         values, words = array("d"), {}
         numbers = map(float, self._plain(cells))

@@ -28,6 +28,7 @@ _SHEET_ERROR = r"(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
 _COMMENT = re.compile(rf'\s*(?:"?# |#(?![,;]|{_SHEET_ERROR})|%(?:[ %]|$)|//|```|"?sep=."?\s*$)')
 _TRAILING_COMMENT = re.compile(rf"(?<=[\d.])(?: +#(?!{_SHEET_ERROR})|[,;]?\s*# )")
 _HASHED_NAME = re.compile(r"#\w")
+_HASHED_DIGIT = re.compile(r"\s*#.*\d")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _MIXED_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _SAMPLED_LENGTH = 400
@@ -40,6 +41,8 @@ class Sheet(NamedTuple):
     spaced: bool = False  # cells are parted by whitespace, so a name or title may fall to pieces
     commented_names: Sequence[str] = ()  # the comment above the data, where NumPy puts a header
     decimal_commas: bool = False
+    blank: Sequence[int] = ()  # the lines of separators only
+    first_hashed: int = 0  # if no row has a number, the first line with a digit that a # hides
 
 
 def is_comment(line: str) -> bool:
@@ -103,7 +106,11 @@ def split_lines(lines: NumberedLines, separator: str, notices: list[str]) -> She
         if not is_comment(line):
             break
         names = [cell.strip() for cell in _split(line.lstrip("#%/ "), separator)]
-    return Sheet(parser.rows, separator in (SPACES, MIXED), names, mark == ",")
+    hashed = 0
+    if all(len(row.words) == row.width for row in parser.rows):
+        hashed = next((n for n, line in lines if is_comment(line) and _HASHED_DIGIT.match(line)), 0)
+    spaced = separator in (SPACES, MIXED)
+    return Sheet(parser.rows, spaced, names, mark == ",", parser.blank, hashed)
 
 
 def _find_mark(lines: NumberedLines, separator: str, notices: list[str]) -> str | None:

@@ -15,6 +15,9 @@ from subrips.io.delimited import Sheet
 _WHOLE = re.compile(r"[-+]?\d{1,18}")
 _UNIT = re.compile(r"[(\[].*[)\]]|-+")
 _NAME_WITH_UNIT = re.compile(r"-+|\d+ ?(?:%|[^\W\d_]+)")  # 450 nm, 95%, or a dash for no unit
+_FAR = 4  # a number this many times a column's range away from it is unlike the column
+
+ENOUGH_ROWS = 5  # fewer rows show a pattern, such as 0, 1, 2, by chance too often
 
 
 class Layout(NamedTuple):
@@ -22,6 +25,7 @@ class Layout(NamedTuple):
     body: list[Row]
     width: int
     numeric: list[int]  # the columns in which most rows have a number
+    start: int  # the first line that could be a row: the one after the header, or the first row's
 
 
 def find_layout(sheet: Sheet, format: str | None, notices: list[str]) -> Layout:
@@ -29,7 +33,7 @@ def find_layout(sheet: Sheet, format: str | None, notices: list[str]) -> Layout:
     rows = sheet.rows
     filled = [row for row in rows if len(row.words) < row.width]
     if not filled:
-        raise no_numbers(rows)
+        raise no_numbers(rows, sheet.first_hashed)
     sample = filled[:: -max(1, len(filled) // HEAD)]  # from the end, so that ties go against titles
     width = Counter(row.width for row in sample).most_common(1)[0][0]
     numeric = [
@@ -45,7 +49,45 @@ def find_layout(sheet: Sheet, format: str | None, notices: list[str]) -> Layout:
     if skipped := [row for row in above if row is not header]:
         notices.append(skipped_notice(skipped))
     width = max(width, len(names))
-    return Layout(names and names + [""] * (width - len(names)), body, width, numeric)
+    names = names and names + [""] * (width - len(names))
+    return Layout(names, body, width, numeric, above[-1].line + 1 if header else body[0].line)
+
+
+def first_point_notice(body: Sequence[Row]) -> str | None:
+    """For points with no header: the doubt about a first row that may be names or a size."""
+    top, rest = body[0], body[1:]
+    if len(rest) < 2 or not top.cells or not all(map(_WHOLE.fullmatch, top.cells)):
+        return None
+    if list(top.values) == [len(rest), top.width]:
+        meaning = "the numbers of rows and columns"
+    elif _could_be_names(top, rest):
+        meaning = "the column names"
+    else:
+        return None
+    return (
+        f"Line {top.line} ({quoted(', '.join(top.cells))}) is read as a point, but could be "
+        f"{meaning}. If so, remove it or start it with #. If it is a point, pass "
+        "--format point-cloud."
+    )
+
+
+def _could_be_names(top: Row, rest: Sequence[Row]) -> bool:
+    """Whether whole numbers are the header of pandas, or are unlike all the rows below them."""
+    numbers = list(top.values)
+    sample = [row for row in rest[:HEAD] if len(row.cells) >= top.width]
+    whole = [{bool(_WHOLE.fullmatch(row.cells[c])) for row in sample} for c in range(top.width)]
+    if top.width > 1 and numbers == list(range(top.width)):
+        # A point 0,1 is common, and pandas spells all the numbers of a column alike.
+        return top.width > 2 or all(len(spellings) == 1 for spellings in whole)
+    if len(sample) < 2 or not are_row_numbers(numbers) or any(True in each for each in whole):
+        return False
+    if len(sample) >= ENOUGH_ROWS and numbers == (sorted(numbers) if top.width > 1 else [0]):
+        return True
+    for column, number in enumerate(numbers):
+        below = [row.values[column] for row in rest if row.has_number(column)]
+        if below and abs(number - below[0]) > _FAR * (max(below) - min(below)) > 0:
+            return True
+    return False
 
 
 def skipped_notice(skipped: Sequence[Row]) -> str:
@@ -54,11 +96,16 @@ def skipped_notice(skipped: Sequence[Row]) -> str:
     return f"Skipped {lines} above the data, from line {skipped[0].line}: {text}."
 
 
-def no_numbers(rows: Sequence[Row]) -> InputError:
+def no_numbers(rows: Sequence[Row], first_hashed: int) -> InputError:
     for row in rows[:HEAD]:
         for column, word in row.words.items():
             if is_disguised_number(word):
                 return not_a_number(row, column, f"column {column + 1}")
+    if first_hashed:
+        return InputError(
+            "it holds no numbers outside comments. Lines that start with # are comments, such as "
+            f"line {first_hashed}. If they are rows, remove the # or put the first cell in quotes."
+        )
     found = f" (line {rows[0].line} begins {quoted(rows[0].cells[0])})" if rows else ""
     return InputError(
         f"it holds no numbers{found}. Give a table of points or a distance matrix, "
@@ -143,6 +190,8 @@ def _is_numbered_header(
 ) -> bool:
     """Whether the first row is names that are numbers: 0, 1, 2 from pandas, years, or labels."""
     top, body = rows[0], rows[1:]
+    if _is_over_index_levels(top, body):
+        return True
     corner = top.words.get(0)
     first = int(corner is not None)
     names = list(takewhile(_WHOLE.fullmatch, top.cells[first:]))
@@ -171,17 +220,24 @@ def _is_numbered_header(
     below = [cell for row in body[:HEAD] for cell in row.cells[first : others.start]]
     spelled = quoted(", ".join(top.cells))
     if format == "point-cloud" or any(map(_WHOLE.fullmatch, below)):
-        if numbers[:3] == [0, 1, 2] and len(body) != len(numbers):
-            notices.append(
-                f"Line {top.line} ({spelled}) is read as data. "
-                "If it holds the column names, remove it or start it with #."
-            )
         return False
     notices.append(
         f"Line {top.line} ({spelled}) is read as column names. "
         "If it is a point, pass --format point-cloud."
     )
     return True
+
+
+def _is_over_index_levels(top: Row, body: list[Row]) -> bool:
+    """Whether this is ,,0,1 as pandas writes it above an index of several levels."""
+    levels = len(list(takewhile(lambda cell: not cell, top.cells)))
+    if levels < 2 or list(top.cells[levels:]) != [str(n) for n in range(top.width - levels)]:
+        return False
+    return all(
+        row.width > levels and (row.words.get(column) or row.values[column] % 1 == 0)
+        for row in body[:HEAD]
+        for column in range(levels)
+    )
 
 
 def _choose_header(

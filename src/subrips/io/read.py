@@ -24,7 +24,7 @@ from subrips.io.off import is_off_keyword, read_off
 from subrips.io.shapes import MATRICES, TRIANGLES
 from subrips.io.source import Lines, open_bytes, peek
 from subrips.io.table import read_table
-from subrips.io.triangle import read_triangle
+from subrips.io.triangle import read_padded, read_triangle
 
 __all__ = ["FORMATS", "Dataset", "read"]
 
@@ -142,6 +142,8 @@ def _read_text(
 def _read_sheet(
     sheet: Sheet, shape: str | None, wanted: Wanted | None, notices: list[str]
 ) -> Dataset:
+    if not wanted and (padded := read_padded(sheet, shape, notices)):
+        return padded
     triangle = read_triangle(sheet.rows, shape, notices)
     if triangle and wanted:
         raise InputError("a triangle of distances has no columns to choose. Leave out --columns.")

@@ -42,6 +42,10 @@ def interpret(block: Block, format: str | None, notices: list[str]) -> Dataset:
         return _half_of(values, format)
     if format == "distance":
         if height == width and (height > 1 or values[0, 0] == 0):
+            if half := _filled_half(values):
+                notices.append(
+                    f"One half of the matrix is zero. To read the other, pass --format {half}."
+                )
             return _matrix(values, "square")
         if min(height, width) == 1 and side_of_triangle(values.size):
             return from_triangle(values.ravel(), "upper-distance")  # SciPy's condensed form
@@ -138,6 +142,15 @@ def _symmetric_share(square: Floats) -> float:
     return float(agree[np.triu_indices(len(corner), 1)].mean())
 
 
+def _filled_half(square: Floats) -> str | None:
+    """The format that reads a square of which only one half is not zero."""
+    corner = np.nan_to_num(square[:_CORNER, :_CORNER])
+    lower, upper = np.tril(corner, -1).any(), np.triu(corner, 1).any()
+    if lower == upper or not has_zero_diagonal(square):
+        return None
+    return "lower-distance" if lower else "upper-distance"
+
+
 def _is_matrix(square: Floats, notices: list[str]) -> bool:
     """What is nearly a distance matrix is one, so that its flaw is reported and not computed on."""
     zero, symmetry = has_zero_diagonal(square), _symmetric_share(square)
@@ -158,9 +171,8 @@ def _is_matrix(square: Floats, notices: list[str]) -> bool:
         )
         return False
     cure = "If its rows are points, pass --format point-cloud."
-    for format, other_half in zip(TRIANGLES, (np.triu, np.tril)):
-        if zero and not np.nan_to_num(other_half(square[:_CORNER, :_CORNER])).any():
-            cure += f" If only one half is filled in, pass --format {format}."
+    if half := _filled_half(square):
+        cure += f" If only one half is filled in, pass --format {half}."
     notices.append(f"The table is square and {evidence}. It is read as a distance matrix. {cure}")
     return True
 

@@ -11,10 +11,12 @@ from subrips.io.columns import Wanted, label, select
 from subrips.io.dataset import Dataset, Floats, counted, listed
 from subrips.io.delimited import Sheet
 from subrips.io.header import (
+    ENOUGH_ROWS,
     Layout,
     are_row_numbers,
     counts_rows,
     find_layout,
+    first_point_notice,
     not_a_number,
     stray_line,
 )
@@ -25,7 +27,6 @@ _INDEX_NAME = re.compile(
     r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|level_0|index|idx|id|#|no\.?|nr\.?|row[ ._]?(names?|id)?", re.I
 )
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
-_ENOUGH_ROWS = 5  # fewer rows count 0, 1, 2 by chance too often
 _TEXT_SHARE = 0.8  # of words among a column's filled cells; a few names may look like numbers
 
 
@@ -35,6 +36,11 @@ def read_table(
     layout = _without_total(find_layout(sheet, format, notices), notices)
     names, body = layout.names, layout.body
     _check_widths(layout, sheet.spaced, notices)
+    if blank := [str(line) for line in sheet.blank if layout.start <= line < body[-1].line]:
+        notices.append(
+            f"Skipped {counted(len(blank), 'row')} of empty cells, so the later rows move up: "
+            f"line {listed(blank)}."
+        )
     check_count(len(body) * layout.width)
     values = np.full((len(body), layout.width), np.nan)
     words: dict[int, list[Row]] = defaultdict(list)  # by column, the rows with no number in it
@@ -59,7 +65,11 @@ def read_table(
     if chosen != list(range(layout.width)):
         values = values.take(chosen, axis=1)
     block = Block(values, chosen, names, [row.line for row in body], selected=wanted is not None)
-    return interpret(block, format, notices)
+    dataset = interpret(block, format, notices)
+    guessed = dataset.metric == "euclidean" and format != "point-cloud" and not names
+    if guessed and (doubt := first_point_notice(body)):
+        notices.append(doubt)
+    return dataset
 
 
 def _without_total(layout: Layout, notices: list[str]) -> Layout:
@@ -136,12 +146,12 @@ def _is_index(layout: Layout, values: Floats, chosen: list[int], notices: list[s
     """Whether the first of the chosen columns numbers the rows."""
     column = chosen[0]
     numbers = values[:, column].tolist()
-    if layout.names and _INDEX_NAME.fullmatch(name := layout.names[column]):
-        # Joined data frames repeat their index, and pandas gives it no name.
-        unnamed = column == 0 and (not name or name.startswith("Unnamed"))
+    if layout.names and _INDEX_NAME.fullmatch(layout.names[column]):
+        # Joined data frames repeat their index, as do its levels, and pandas gives them no name.
+        unnamed = all(not name or name.startswith("Unnamed") for name in layout.names[: column + 1])
         if unnamed or are_row_numbers(numbers):
             return True
-    if len(numbers) < _ENOUGH_ROWS or not counts_rows(numbers):
+    if len(numbers) < ENOUGH_ROWS or not counts_rows(numbers):
         return False
     if len(chosen) == len(values) and has_zero_diagonal(values[:HEAD, chosen[:HEAD]]):
         return False  # the first column of the distances along a path

@@ -1,5 +1,7 @@
 """Triangles of distances in text, as Ripser, RIVET and spreadsheets write them."""
 
+import math
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,8 +9,11 @@ import numpy as np
 from subrips.errors import InputError
 from subrips.io.cells import HEAD, Row, is_missing
 from subrips.io.dataset import Dataset, Floats, counted, quoted
-from subrips.io.header import skipped_notice, stray_line
+from subrips.io.delimited import Sheet
+from subrips.io.header import are_row_numbers, counts_rows, skipped_notice, stray_line
 from subrips.io.shapes import TRIANGLES, from_triangle
+from subrips.io.source import check_count
+from subrips.io.table import read_table
 
 
 def read_triangle(rows: Sequence[Row], format: str | None, notices: list[str]) -> Dataset | None:
@@ -42,6 +47,109 @@ def read_triangle(rows: Sequence[Row], format: str | None, notices: list[str]) -
     if shape:
         pieces = _without_diagonal(pieces, shape, format in TRIANGLES, notices)
     return from_triangle(np.concatenate(pieces), shape or str(format))
+
+
+def read_padded(sheet: Sheet, format: str | None, notices: list[str]) -> Dataset | None:
+    """A square matrix whose diagonal, or one half, is all marks such as NA; else None.
+
+    The gaps are filled in, and the rows are read as a table, which finds their labels.
+    """
+    rows = sheet.rows
+    if format == "point-cloud" or len(rows) < 3:
+        return None
+    width = max(row.width for row in rows[-2:])
+    if rows[-2].width == width and not any(map(math.isnan, rows[-2].values)):
+        return None
+    # The column after the labels, and the side; a lower half may leave the last column empty.
+    for first, side in ((0, width), (1, width - 1), (1, width)):
+        if side < 3 or not 0 <= len(rows) - side < HEAD:
+            continue
+        cornered = first and len(rows) > side and rows[-side - 1].words.get(0) == ""
+        if first + side > width and not cornered:
+            continue
+        body = rows[-side:]
+        square = _square(body, first)
+        if square is None or (gaps := _fill(square, body, first)) is None:
+            continue
+        if gaps[1] and _is_ragged(body[1], first) and not (cornered and body[1].has_number(0)):
+            continue  # `read_triangle` reads these, unless their labels are numbers
+        body = [_with_entries(row, first, entries) for row, entries in zip(body, square)]
+        found: list[str] = []
+        try:
+            dataset = read_table(sheet._replace(rows=rows[:-side] + body), format, None, found)
+        except InputError:
+            continue  # the rows above are data too, so the gaps are errors
+        if dataset.metric != "precomputed" or len(dataset.data) != side:
+            continue
+        diagonal, half = gaps
+        if half and format == f"{half}-distance":
+            raise InputError(f"the half that --format {format} reads is empty. Pass the other one.")
+        notices.extend(found)
+        if half:
+            notices.append(f"The {half} half of the matrix has no numbers, and mirrors the other.")
+        if diagonal:
+            notices.append("The diagonal of the matrix has no numbers, and is read as zeros.")
+        return dataset
+    return None
+
+
+def _square(body: Sequence[Row], first: int) -> Floats | None:
+    """The cells from column `first` on, with NaN for a gap, or None if they are no square."""
+    side = len(body)
+    if 2 * sum(row.width for row in body) < side * side:
+        return None
+    for row in body:
+        words = {word for column, word in row.words.items() if column >= first}
+        if row.width > first + side or not all(map(is_missing, words)):
+            return None
+        if first and 0 in row.words and not row.words[0]:
+            return None
+    check_count(side * side)
+    square = np.full((side, side), np.nan)
+    for entries, row in zip(square, body):
+        entries[: row.width - first] = row.values[first:]
+    return square
+
+
+def _fill(square: Floats, body: Sequence[Row], first: int) -> tuple[bool, str | None] | None:
+    """Fill the gaps in place, and say whether they were the diagonal, and which half."""
+    gaps = np.isnan(square)
+    diagonal = bool(gaps.diagonal().all())
+    if not diagonal and square.diagonal().any():
+        return None
+    np.fill_diagonal(gaps, False)
+    lower = np.tri(len(square), k=-1, dtype=bool)
+    half = "lower" if (gaps == lower).all() else "upper" if (gaps == lower.T).all() else None
+    if not half and (gaps.any() or not diagonal):
+        return None
+    if not half and not first and _has_numbered_labels(square, body):
+        return None
+    square[gaps] = square.T[gaps]
+    np.fill_diagonal(square, 0)
+    return diagonal, half
+
+
+def _is_ragged(row: Row, first: int) -> bool:
+    """Whether the gaps in a row are all empty cells, and none a mark."""
+    gaps = (column for column in range(first, row.width) if math.isnan(row.values[column]))
+    return all(row.words.get(column) == "" for column in gaps)
+
+
+def _has_numbered_labels(square: Floats, body: Sequence[Row]) -> bool:
+    """Whether an empty corner stands between labels, and is not the start of the diagonal."""
+    labels = square[1:, 0].tolist()
+    if body[0].words.get(0) != "" or not are_row_numbers(labels):
+        return False
+    rest = square[1:, 1:]
+    fractions = (rest[np.isfinite(rest)] % 1).any()
+    return bool(counts_rows(labels) or fractions or body[1].words.get(1) != "")
+
+
+def _with_entries(row: Row, first: int, entries: Floats) -> Row:
+    values = row.values[:first] + array("d", entries.tobytes())
+    words = {0: row.words[0]} if first and 0 in row.words else {}
+    cells = [*row.cells[:first], *map(repr, entries.tolist())] if row.cells else ()
+    return Row(row.line, values, words, max(row.extent, len(values)), cells)
 
 
 def _count_titles(rows: Sequence[Row], labelled: bool) -> int:
