@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.metrics import pairwise_distances
 
 import cases
 import subrips
+from subrips.metric import prepare
 
 POINTS = cases.ring(np.random.default_rng(0), 14)
 MATRIX = cdist(POINTS, POINTS)
@@ -38,6 +39,12 @@ def test_a_named_metric_is_the_one_of_scikit_learn(metric):
     points = np.random.default_rng(1).uniform(size=(12, 4))
     matrix = pairwise_distances(points, metric=metric)
     same(bars(points, metric=metric), bars(matrix, metric="precomputed"), 1e-6)
+
+
+@pytest.mark.parametrize("metric", ["cosine", "seuclidean", "mahalanobis", "canberra"])
+def test_a_large_matrix_is_built_in_blocks_with_the_same_entries(metric):
+    points = np.random.default_rng(1).normal(size=(2700, 15))
+    same(prepare._by_blocks(points, metric), squareform(pdist(points, metric)))
 
 
 def test_a_function_and_a_condensed_matrix():
@@ -164,6 +171,7 @@ def test_pairs_that_never_join():
 def test_rounding_in_a_matrix_is_accepted():
     noise = np.random.default_rng(0).uniform(-1e-15, 1e-15, MATRIX.shape)
     same(bars(MATRIX + noise, metric="precomputed"), bars(POINTS))
+    same(bars([[1e-9, 1], [1, 0]], metric="precomputed"), bars([[0], [1]]))
 
 
 def test_a_matrix_passed_as_points_gives_a_warning_at_the_caller():
@@ -206,6 +214,9 @@ def changed(array, place, value):
         (changed(MATRIX, (5, 2), np.nan), "precomputed", r"\[5, 2\].* NaN"),
         (changed(MATRIX, (4, 4), 0.3), "precomputed", r"\[4, 4\].* diagonal"),
         (changed(MATRIX, ([2, 5], [5, 2]), 1.7e308), "precomputed", "write inf"),
+        (changed(np.where(MATRIX > 1, 1e9, MATRIX), (2, 5), -5), "precomputed", "negative"),
+        (POINTS * 1e-310, "euclidean", "Rescale"),
+        ([[10**400], [1]], "euclidean", "Rescale"),
         (np.exp(-MATRIX), "precomputed", "similarities"),
         (scipy.sparse.csr_array(MATRIX), "precomputed", "toarray"),
     ],

@@ -73,8 +73,9 @@ def test_a_hopeless_input_ends_in_a_limit_under_a_cap_on_address_space():
         import resource
         resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
         import numpy as np, psutil, subrips
-        from subrips.run.machine import memory_limit
+        from subrips.run.machine import memory_limit, thread_limit
         assert memory_limit(None) < 2.4e9
+        assert thread_limit(64) <= 5
         points = np.random.default_rng(0).normal(size=(3000, 20))
         subrips.persistence(points[:20], epsilon=0.1)
         before = psutil.Process().memory_info().rss
@@ -91,6 +92,8 @@ def test_a_hopeless_input_ends_in_a_limit_under_a_cap_on_address_space():
 
 
 def test_stated_limits_are_refused_at_once():
+    with pytest.raises(subrips.LimitError, match="Ordering these points needs 40"):
+        subrips.persistence(np.ones((10_000, 100)), max_memory="20MB")
     with pytest.raises(subrips.LimitError, match="5,000,000"):
         subrips.persistence(np.broadcast_to(0.0, (5_000_001, 2)))
     with pytest.raises(subrips.LimitError, match="40,000"):

@@ -139,7 +139,7 @@ def _group(
                 break
             high = reach(geometry, centre, radius)[1]
             distances(geometry.kind, geometry.table, centre, p, high, row)
-            steps += high - p + 32
+            steps += (high - p) * (1 if geometry.kind == MATRIX else len(geometry.table)) // 2 + 32
             for q in range(p, high):
                 if row[at(q - p)] <= radius and leader[at(q)] < 0:
                     if settled:

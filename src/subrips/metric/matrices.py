@@ -52,9 +52,7 @@ def tidy(matrix: np.ndarray, single_precision: bool, origin: str = "the distance
     A flaw counts as rounding up to a millionth of the entry, or of a typical entry. Of two
     entries that should be equal, the greater is kept.
     """
-    sample = matrix[:: max(1, len(matrix) // 16)]
-    sample = sample[(sample > 0) & (sample < np.inf)]
-    typical = float(np.median(sample)) if len(sample) else 0.0
+    typical = _typical_entry(matrix)
     tolerance = 1e-5 if single_precision else 1e-6
     # The square root of a rounding error, as on scikit-learn's diagonals, is much greater.
     _clear_diagonal(matrix, typical * (1e-3 if single_precision else 1e-6), origin)
@@ -76,6 +74,17 @@ def tidy(matrix: np.ndarray, single_precision: bool, origin: str = "the distance
                     f"for instance with numpy.maximum(D, D.T). {_IF_POINTS}"
                 )
             upper[:] = lower[:] = np.maximum(greater, 0.0)
+
+
+def _typical_entry(matrix: np.ndarray) -> float:
+    """A median that leaves out the greatest entry, which may stand for "never joins"."""
+    rows = np.arange(0, len(matrix), max(1, len(matrix) // 16))
+    sample = matrix[rows]
+    sample[np.arange(len(rows)), rows] = 0.0
+    sample = sample[(sample > 0) & (sample < np.inf)]
+    greatest = float(sample.max(initial=0.0))
+    others = sample[(sample < greatest) & (sample > 1e-13 * greatest)]
+    return float(np.median(others)) if len(others) else greatest
 
 
 def _clear_diagonal(matrix: np.ndarray, slack: float, origin: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..budget import Budget, OutOfMemory
+from ..budget import UNCOUNTED_BYTES, Budget, OutOfMemory
 from ..errors import InputError, LimitError
 from . import matrices
 from . import space as spaces
@@ -42,11 +42,12 @@ def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = 
         matrices.tidy(matrix, values.dtype.kind == "f" and values.itemsize < 8)
         return _of_matrix(matrix, name)
     points = _points(values, name)
+    _reserve_points(points, budget)
     names = names or tuple(str(column) for column in getattr(data, "columns", ()))
     if name in _NORMS:
         return spaces.of_points(points, _NORMS[name], name, names)
     if name in ("geographic", "haversine") and _is_longitude_first(names):
-        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=4)
+        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=5)
         points = points[:, ::-1]
     if name == "geographic":
         return spaces.of_places(np.radians(_places(points, name, 90)), EARTH_RADIUS_KM, name)
@@ -89,7 +90,10 @@ def _array(data: Any) -> np.ndarray:
                 f"Entry {list(place)}{column} is {str(value)!r}, which is not a real number. "
                 "Pass numeric columns only, with no missing values."
             )
-    return values.astype(np.float64)
+    try:
+        return values.astype(np.float64)
+    except OverflowError:
+        raise InputError(f"A value is above {MAX_MAGNITUDE:g}. Rescale the data.") from None
 
 
 def _points(values: np.ndarray, metric: str) -> np.ndarray:
@@ -119,7 +123,7 @@ def _points(values: np.ndarray, metric: str) -> np.ndarray:
         warnings.warn(
             "The data is square and symmetric with a zero diagonal, like a distance matrix, but "
             "its rows are taken as points. If it is one, pass metric='precomputed'.",
-            stacklevel=5,
+            stacklevel=6,
         )
     return points
 
@@ -148,6 +152,20 @@ def _places(points: np.ndarray, metric: str, right_angle: float) -> np.ndarray:
     return points
 
 
+def _reserve_points(points: np.ndarray, budget: Budget) -> None:
+    """Ordering the points takes five copies at once, and two of them stay."""
+    if points.nbytes <= UNCOUNTED_BYTES:
+        return
+    try:
+        budget.memory.claim(5 * points.nbytes)
+    except OutOfMemory:
+        raise LimitError(
+            f"Ordering these points needs {5 * points.nbytes / 1e6:,.1f} MB, more than max_memory "
+            "allows. Raise max_memory, or use fewer points or columns."
+        ) from None
+    budget.memory.release(3 * points.nbytes)
+
+
 def _reserve_matrix(side: int, budget: Budget) -> None:
     cure = "Subsample, or give coordinates with a Minkowski or the geographic metric."
     if side > MAX_MATRIX_POINTS:
@@ -174,6 +192,27 @@ def _of_matrix(matrix: np.ndarray, metric: str) -> Space:
     return space
 
 
+def _by_blocks(points: np.ndarray, metric: str) -> np.ndarray:
+    """What SciPy's `pdist` gives, in calls short enough for Ctrl-C to get through."""
+    from scipy.spatial.distance import cdist, pdist, squareform
+
+    (n, width), fitted = points.shape, {}
+    if n * n * width < 1e7:
+        return squareform(pdist(points, metric))
+    if metric in ("seuclidean", "se", "s"):
+        fitted["V"] = points.var(axis=0, ddof=1)
+    elif metric in ("mahalanobis", "mahal", "mah"):
+        if n <= width:
+            raise ValueError("it needs more points than columns")
+        fitted["VI"] = np.linalg.inv(np.atleast_2d(np.cov(points.T))).T.copy()
+    matrix, rows = np.empty((n, n)), max(1, 10**8 // (n * width))
+    for low in range(0, n, rows):
+        block = cdist(points[low : low + rows], points[low:], metric, **fitted)
+        matrix[low:, low : low + rows], matrix[low : low + rows, low:] = block.T, block
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
 def _pairwise(points: np.ndarray, metric: Metric) -> np.ndarray:
     from scipy.spatial import distance
 
@@ -187,7 +226,7 @@ def _pairwise(points: np.ndarray, metric: Metric) -> np.ndarray:
 
             return nan_euclidean_distances(points)
         with np.errstate(all="ignore"):  # An undefined distance is reported as a NaN entry.
-            return distance.squareform(distance.pdist(points, metric))
+            return _by_blocks(points, metric)
     except ImportError:
         raise InputError(f"metric={metric!r} needs scikit-learn. Install it.") from None
     except (ValueError, np.linalg.LinAlgError) as error:

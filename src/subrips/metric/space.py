@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..compiled import at, kernel
+from ..errors import InputError
 from . import gaps
 from . import layout as layouts
 from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from
@@ -16,6 +17,7 @@ from .layout import Layout
 # Coordinates are scaled by a power of two, which rounds nothing, until their extent is near this
 # power. Squares then neither overflow nor vanish, whatever the caller's unit.
 _EXTENT_EXPONENT = 400
+_LEAST_DISTANCE = 1e-305
 
 _INF = 0x7FF << 52  # The bits of inf.
 _MAGNITUDE = 2**63 - 1  # All but the sign, which -0.0 has.
@@ -75,6 +77,11 @@ class Space:
             return math.inf
         wanted = value * (1 + tolerance)
         above = self._gap(value, 0.0, wanted)[1]
+        if self.distance(above) < _LEAST_DISTANCE:
+            raise InputError(
+                f"Two points differ by less than {_LEAST_DISTANCE:g}, where floats lose their "
+                "precision. Rescale the data, or round such values to zero."
+            )
         return math.nextafter(distance, math.inf) if above <= wanted else self.distance(above)
 
     def distance_up_to(self, distance: float, tolerance: float = 0.0) -> float:

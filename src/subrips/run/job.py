@@ -60,26 +60,34 @@ class Job:
         self.is_automatic = False
         self.max_radius = options.max_radius(max_radius)
         self.construction = options.one_of(construction, "construction", CONSTRUCTIONS)
-        self.threads = options.n_jobs(n_jobs)
+        self.threads = machine.thread_limit(options.n_jobs(n_jobs))
         self.executor = options.executor(executor)
         self.progress = options.one_of(progress, "progress", ("auto", True, False))
         max_steps = options.max_steps(max_steps)
-        self.budget = Budget(machine.memory_limit(options.max_memory(max_memory), self.threads))
+        self.budget = Budget(machine.memory_limit(options.max_memory(max_memory)))
         self.finished = _Finished()
         self.data: Space | Filtration
         if isinstance(data, Filtration):
             self._adopt(data)
-        elif isinstance(data, Dataset):
-            if data.metric == "precomputed" and metric not in ("euclidean", "precomputed"):
-                raise InputError(
-                    f"The file holds a distance matrix, so the metric {metric!r} cannot apply. "
-                    "Leave it out, or read the rows as points with --format point-cloud."
-                )
-            metric = data.metric if metric == "euclidean" else metric
-            self.data = prepare(data.data, metric, self.budget, data.columns)
         else:
-            self.data = prepare(data, metric, self.budget)
+            try:
+                self.data = self._prepare(data, metric)
+            except KeyboardInterrupt:
+                raise Interrupted from None
+            except MemoryError:
+                raise LimitError("The data alone does not fit in memory. Subsample it.") from None
         self.budget.max_steps = max_steps or default_max_steps(len(self.data.layout.points))
+
+    def _prepare(self, data: Any, metric: Metric) -> Space:
+        if not isinstance(data, Dataset):
+            return prepare(data, metric, self.budget)
+        if data.metric == "precomputed" and metric not in ("euclidean", "precomputed"):
+            raise InputError(
+                f"The file holds a distance matrix, so the metric {metric!r} cannot apply. "
+                "Leave it out, or read the rows as points with --format point-cloud."
+            )
+        metric = data.metric if metric == "euclidean" else metric
+        return prepare(data.data, metric, self.budget, data.columns)
 
     def _adopt(self, filtration: Filtration) -> None:
         if self.epsilon not in (None, filtration.epsilon):

@@ -11,11 +11,16 @@ _GREATEST_SHARE = 0.85
 _ADDRESS_SPACE_PER_THREAD = 150e6  # A stack and an arena of the allocator, mostly untouched.
 
 
-def memory_limit(requested: float | None, threads: int = 1) -> float:
+def memory_limit(requested: float | None) -> float:
     """What a computation may use: as requested, but never so much that the system would kill us."""
-    free = min(psutil.virtual_memory().available, container_room(), _address_room(threads))
+    free = min(psutil.virtual_memory().available, container_room(), 0.8 * _address_room())
     free = max(free, 50e6)
     return _DEFAULT_SHARE * free if requested is None else min(requested, _GREATEST_SHARE * free)
+
+
+def thread_limit(requested: int) -> int:
+    """As many threads as fit in the fifth of the address space that `memory_limit` leaves."""
+    return int(max(1, min(requested, 0.2 * _address_room() / _ADDRESS_SPACE_PER_THREAD)))
 
 
 def container_room(root: Path = Path("/")) -> float:
@@ -47,7 +52,7 @@ def _text(path: Path) -> str:
         return ""
 
 
-def _address_room(threads: int) -> float:
+def _address_room() -> float:
     if sys.platform == "win32":
         return math.inf
     import resource
@@ -55,4 +60,4 @@ def _address_room(threads: int) -> float:
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if limit == resource.RLIM_INFINITY:
         return math.inf
-    return limit - psutil.Process().memory_info().vms - threads * _ADDRESS_SPACE_PER_THREAD
+    return limit - psutil.Process().memory_info().vms

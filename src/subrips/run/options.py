@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 import re
+import sys
 from typing import Any
 
 from ..errors import InputError
@@ -41,7 +42,7 @@ def max_radius(value: Any) -> float:
     """The radius, or inf for none."""
     if value is not None and not (_is_number(value) and value >= 0):
         raise InputError(f"max_radius must be a number from 0 up, or None; got {value!r}.")
-    return math.inf if value is None else float(value)
+    return math.inf if value is None or value > sys.float_info.max else float(value)
 
 
 def max_memory(value: Any) -> float | None:
