@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import echelon
 from ..budget import STEPS_PER_CALL, Budget
-from ..columns import Columns
+from ..columns import Columns, zero_columns
 from ..compiled import at, helper, kernel, truth, whole
 from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .flow import Flow, boundary, new_flow
@@ -84,15 +84,21 @@ def reduce(
     kills = budget.full(len(relations), False, np.bool_)
     quotient = echelon.free(count + 1, count + 64, budget)
     quotient.length[count] = 0
+    if not count:
+        bars = Bars(birth, death, zero_columns(0))
+        return Reduction(bars, Classes(number, quotient, np.empty(0, np.int32)), generators, kills)
     # Each relation as it stood when it killed. In `quotient` it is rewritten as others die.
-    record = quotient._replace(
-        length=budget.resized(quotient.length, count + 1),
-        start=budget.full(count + 1, 0, np.int32),
-        pool=budget.empty(count + 64, np.int32),
-        used=np.zeros(1, np.int64),
+    record = Quotient(
+        budget.resized(quotient.length, count + 1),
+        budget.full(count + 1, 0, np.int32),
+        budget.empty(count + 64, np.int32),
+        np.zeros(1, np.int64),
+        quotient.terms,
+        quotient.parity,
+        quotient.stack,
     )
     flow, state = new_flow(budget), np.zeros(3, np.int64)
-    while count and state[0] < len(relations):
+    while state[0] < len(relations):
         given = (cells, relations, number, birth, death, kills, quotient, record, flow, state)
         lacking, steps = _pair(*given)
         budget.spend(steps)

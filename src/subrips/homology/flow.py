@@ -26,7 +26,8 @@ class Flow(NamedTuple):
 def new_flow(budget: Budget, smaller: Flow | None = None) -> Flow:
     """Some room, or twice as much as `smaller` has."""
     room = 512 if smaller is None else 2 * len(smaller.stack)
-    return Flow(*(budget.empty(room, np.int32) for _ in Flow._fields))
+    block = budget.empty(3 * room, np.int32)
+    return Flow(block[:room], block[room : 2 * room], block[2 * room :])
 
 
 @helper

@@ -155,10 +155,17 @@ def _group(
 @kernel
 def _bands(cells: Cells, allowed: float, low: np.ndarray, high: np.ndarray) -> None:
     is_matrix = cells.geometry.kind == MATRIX
+    key, first, end = cells.geometry.key, 0, 0
     for c in range(len(low)):
-        first, end = reach(cells.geometry, cells.centre[c] if is_matrix else c, allowed)
         if is_matrix:
+            first, end = reach(cells.geometry, cells.centre[c], allowed)
             first, end = rank(cells.centre, first, False), rank(cells.centre, end, False)
+        else:  # As in `reach`, but the band only moves on.
+            slack = allowed + (key[c] + allowed) * cells.geometry.rounding
+            while key[at(first)] < key[c] - slack:
+                first += 1
+            while end < len(key) and key[at(end)] <= key[c] + slack:
+                end += 1
         low[c], high[c] = first >> 6, (end + 63) >> 6
 
 

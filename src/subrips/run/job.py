@@ -258,4 +258,4 @@ def _uncounted(scale: Built) -> int:
 
 
 def _bytes(nested: Any) -> int:
-    return nested.nbytes if isinstance(nested, np.ndarray) else sum(map(_bytes, nested))
+    return sum([part.nbytes if type(part) is np.ndarray else _bytes(part) for part in nested])

@@ -1,6 +1,5 @@
 """Where tasks run: on this process's threads, and perhaps on the caller's executor."""
 
-import math
 import os
 import pickle
 import time
@@ -23,6 +22,9 @@ _ATTEMPTS = 4
 # A stage that last took less than this stays on the calling thread: passing the GIL about would
 # cost more than it gains. The clock decides only where a task runs.
 _BRIEF_SECONDS = 0.003
+
+# The stages that have run before. A first run may compile, which Ctrl-C could not interrupt.
+_compiled: set[Callable[..., Any]] = set()
 
 
 class Task(Protocol):
@@ -82,14 +84,15 @@ class Workers:
 
     def here(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Task:
         call = partial(self._timed, function, arguments, budget.for_task())
-        if self._seconds.get(function, math.inf) < _BRIEF_SECONDS:
+        if function in _compiled and self._seconds.get(function, 0.0) < _BRIEF_SECONDS:
             return _Later(call)
         return self._pool.submit(call)
 
     def _timed(self, function: Callable[..., Any], arguments: tuple, budget: Budget) -> Any:
-        start = time.thread_time()
+        start = time.perf_counter()
         value = _call(function, arguments, budget, self._space)
-        self._seconds[function] = time.thread_time() - start
+        self._seconds[function] = time.perf_counter() - start
+        _compiled.add(function)
         return value
 
     def anywhere(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Task:
