@@ -30,7 +30,7 @@ def test_sets_behave_like_sets(family, data):
     unions = [set().union(*(family[k] for k in group)) for group in groups]
     assert as_python(bitsets.unite(sets, bitsets.from_members(groups), Budget())) == unions
     assert set(bitsets.union(sets, np.array(groups[0])).tolist()) == unions[0]
-    assert as_python(bitsets.concatenate(sets, sets, Budget())) == family + family
+    assert as_python(bitsets.concatenate([sets, sets], Budget())) == family + family
 
 
 @given(st.lists(st.integers(0, 5), min_size=1, max_size=200))

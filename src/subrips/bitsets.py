@@ -104,13 +104,14 @@ def sample_masks(words: np.ndarray, first: int, width: int, masks: np.ndarray) -
 
 
 @helper
-def is_subset(sets: Sets, small: int, large: int) -> bool:
-    k, end = sets.start[large], sets.start[large + 1]
-    for entry in range(sets.start[small], sets.start[small + 1]):
-        block = sets.block[at(entry)]
-        while k < end and sets.block[at(k)] < block:
+def is_subset(small: Sets, s: int, large: Sets, t: int) -> bool:
+    """Whether set `s` of the one family lies in set `t` of the other."""
+    k, end = large.start[t], large.start[t + 1]
+    for entry in range(small.start[s], small.start[s + 1]):
+        block = small.block[at(entry)]
+        while k < end and large.block[at(k)] < block:
             k += 1
-        if k == end or sets.block[at(k)] != block or sets.word[at(entry)] & ~sets.word[at(k)]:
+        if k == end or large.block[at(k)] != block or small.word[at(entry)] & ~large.word[at(k)]:
             return False
     return True
 
@@ -213,17 +214,19 @@ def _partition(owners: np.ndarray, latest: np.ndarray, out: Sets) -> None:
         out.word[at(latest[s])] |= bit(p)
 
 
-def concatenate(first: Sets, second: Sets, budget: Budget) -> Sets:
-    used = len(first.word)
-    both = Sets(
-        budget.resized(first.start, count(first) + count(second) + 1),
-        budget.resized(first.block, used + len(second.word)),
-        budget.resized(first.word, used + len(second.word)),
+def concatenate(parts: Sequence[Sets], budget: Budget) -> Sets:
+    """The sets of all the parts, in order."""
+    words = sum(len(part.word) for part in parts)
+    out = Sets(
+        budget.full(sum(map(count, parts)) + 1, 0, np.int64),
+        np.concatenate([part.block for part in parts], out=budget.empty(words, np.int32)),
+        np.concatenate([part.word for part in parts], out=budget.empty(words, np.uint64)),
     )
-    both.start[count(first) :] = second.start + used
-    both.block[used:] = second.block
-    both.word[used:] = second.word
-    return both
+    first = 0
+    for part in parts:
+        out.start[first : first + len(part.start)] = part.start + out.start[first]
+        first += count(part)
+    return out
 
 
 def take(sets: Sets, chosen: np.ndarray, budget: Budget) -> Sets:

@@ -25,26 +25,17 @@ truth = cast(Callable[[Any], bool], np.bool_)
 _njit: Any = numba.njit  # Its stubs lack the options that we use.
 
 
-def _cached(function: Function, **options: bool) -> Function:
-    options.update(nogil=True, no_cfunc_wrapper=True)
-    try:
-        return cast(Function, _njit(cache=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # There is no folder that the cache could be written to.
-        return cast(Function, _njit(error_model="numpy", **options)(function))
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and that works in arrays that it is given.
 
     It cannot allocate or return an array. In exchange it counts no references, which would
     cost more than the arithmetic in our loops, and the budget sees all the memory that it uses.
     """
-    return _cached(function, _nrt=False)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and that makes arrays of its own."""
-    return _cached(function, _nrt=True)
+    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    try:
+        return cast(Function, _njit(cache=True, **options)(function))
+    except RuntimeError:  # There is no folder that the cache could be written to.
+        return cast(Function, _njit(**options)(function))
 
 
 def helper(function: Function) -> Function:

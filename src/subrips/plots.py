@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from .algebra.module import Module
 from .errors import InputError
+from .io.dataset import counted
 from .run.options import one_of, whole_number
 from .viz import axes, diagrams, panels, style
 from .viz.bars import Slice
@@ -90,7 +91,7 @@ def barcode(
     ax = _axes(ax)
     panels.draw_bars(ax, shown, len(found.prominent), radius, 8)
     some = f"{len(shown):,} of " if len(shown) < len(found) else ""
-    title = f"H{module.degree}: {some}{style.count(len(found), 'bar')} at density {found.density:,}"
+    title = f"H{module.degree}: {some}{counted(len(found), 'bar')} at density {found.density:,}"
     axes.dress(ax, title, style.radius_label(module.filtration.metric), "")
     if shown:
         axes.key(ax, panels.bar_key())

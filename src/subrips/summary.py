@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from .algebra.features import Feature
 from .algebra.module import Module
+from .io.dataset import counted
 
 if TYPE_CHECKING:
     from .result import Persistence
@@ -22,7 +23,7 @@ def summary(result: "Persistence") -> str:
     unit = " km" if filtration.metric == "geographic" else ""
     choice = " (chosen automatically)" if result.epsilon_is_automatic else ""
     lines = [
-        f"{_count(result.n_points, 'point')}, {filtration.metric} distance, radius about "
+        f"{counted(result.n_points, 'point')}, {filtration.metric} distance, radius about "
         f"{float(f'{filtration.bulk_radius:.3g}'):g}{unit}; epsilon {result.epsilon:g}{choice}"
     ]
     if result.is_partial:
@@ -32,19 +33,15 @@ def summary(result: "Persistence") -> str:
     for module in result:
         lines += _describe(module)
     closeness = (
-        f"All radii are within a factor {1 + result.epsilon:g} of those of the exact"
+        f"all radii are within a factor {1 + result.epsilon:g} of those of the exact"
         if result.epsilon
-        else "This is the exact"
+        else "this is the exact"
     )
-    lines.append(f"Guarantee: {closeness[0].lower()}{closeness[1:]} subdivision-Rips bifiltration.")
+    lines.append(f"Guarantee: {closeness} subdivision-Rips bifiltration.")
     lines.append(
         '"Certified" means proven present in the exact one, not statistically significant.'
     )
     return "\n".join(lines)
-
-
-def _count(number: int, name: str) -> str:
-    return f"{number:,} {name}{'' if number == 1 else 's'}"
 
 
 def _describe(module: Module) -> list[str]:
@@ -54,7 +51,7 @@ def _describe(module: Module) -> list[str]:
         if (limit := module.filtration.max_radius) is not None:
             hint = f" up to radius {limit:.4g}; there may be some beyond"
         return [f"H{module.degree}: no certified {name}s at any density{hint}"]
-    title = f"{_count(len(found), f'certified {name}')} at density {found[0].density:,}"
+    title = f"{counted(len(found), f'certified {name}')} at density {found[0].density:,}"
     if steady := module._telling.steady:
         some = f"{module._telling.prominent:,} " * (module._telling.prominent < len(found))
         title += f" ({some}steady from density {steady[0]:,} to {steady[1]:,})"
@@ -66,7 +63,7 @@ def _describe(module: Module) -> list[str]:
 
 
 def _line(module: Module, feature: Feature) -> str:
-    size = f", {_count(len(feature.points), 'point')}" if module.degree == 0 else ""
+    size = f", {counted(len(feature.points), 'point')}" if module.degree == 0 else ""
     if feature.death == math.inf:
         return f"  from radius {feature.birth:.4g} on, never dies{size}"
     least = "at least " if feature.death == module.filtration.max_radius else ""

@@ -12,7 +12,7 @@ import pytest
 import cases
 import subrips
 from subrips import budget
-from subrips.run import machine, options
+from subrips.run import job, machine, options
 
 CLOUD = np.random.default_rng(0).normal(size=(400, 4))
 
@@ -142,3 +142,12 @@ def test_auto_takes_a_fine_epsilon_for_easy_data_and_a_coarse_one_for_hard():
     chosen = {subrips.approximate(hard, n_jobs=jobs).epsilon for jobs in (1, 3)}
     assert len(chosen) == 1
     assert chosen.pop() >= 0.4
+
+
+def test_auto_goes_on_to_the_next_rung_if_the_pilot_misjudged(monkeypatch):
+    monkeypatch.setattr(job, "is_affordable", lambda *_: True)
+    result = subrips.persistence(CLOUD, max_steps=3e6)
+    assert result.epsilon > 0.1
+    assert not result.is_partial
+    direct = subrips.persistence(CLOUD, epsilon=result.epsilon)
+    assert result[0].barcode(2).tolist() == direct[0].barcode(2).tolist() != []

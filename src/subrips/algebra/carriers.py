@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import bitsets
 from ..filtration.contract import Filtration
+from ..forest import roots
 from ..homology.cycles import Cycles
 from .tower import Tower
 
@@ -18,8 +19,7 @@ def components(
     home = np.arange(high - low)
     merged = np.flatnonzero(tower.death[low:high] >= density)
     home[merged] = tower.relation.entry[tower.relation.start[low + merged]] - low
-    while ((further := home[home]) != home).any():
-        home = further
+    home = roots(home)
     return np.where(bitsets.sizes(filtration[scale].facets.sets) >= density, home[cycles.links], -1)
 
 

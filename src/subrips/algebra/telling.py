@@ -50,14 +50,13 @@ def choose(
 ) -> Telling:
     """`top` is the highest density with any class, and a bar counts up to the radius `size`."""
     seen: list[_Rung] = []
+    given = int(degree == 0)  # Any data has one cluster.
 
     def climb() -> Iterator[_Rung]:
         for density in density_ladder(top):
             found = certified(density)
             lengths = np.where(found.death < np.inf, found.death - found.birth, size)
-            seen.append(
-                _Rung(density, lengths[1:] if degree == 0 else lengths)
-            )  # Any data has one.
+            seen.append(_Rung(density, lengths[given:]))
             yield seen[-1]
 
     for least, rungs in ((_RUN, climb()), (_RUN - 1, iter(seen))):
@@ -65,9 +64,7 @@ def choose(
             run = list(group)
             if count and len(run) >= least:
                 best = min(run, key=lambda rung: (len(rung.lengths), -rung.weight))
-                return Telling(
-                    best.density, (run[0].density, run[-1].density), count + (not degree)
-                )
+                return Telling(best.density, (run[0].density, run[-1].density), count + given)
     if degree == 0:
         for rung in seen:
             if not rung.prominent and 2 * rung.density <= n_points:

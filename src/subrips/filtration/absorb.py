@@ -11,7 +11,7 @@ from ..metric.space import Space
 
 def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, np.ndarray]:
     """The maximal sets, with neighbours in space near each other, and each old set's parent."""
-    sets = bitsets.concatenate(fresh, old, budget)
+    sets = bitsets.concatenate([fresh, old], budget)
     by_size = (-bitsets.sizes(sets)).argsort(kind="stable")
     sets = bitsets.take(sets, by_size, budget)
     holders = bitsets.holders(sets, budget)
@@ -46,7 +46,8 @@ def _find_homes(sets: Sets, holders: Holders, home: np.ndarray, first: int) -> t
                 other = holders.owner[at(entry)]
                 steps += 8
                 if other == s or (
-                    sets.block[sets.start[other + 1] - 1] >= last and is_subset(sets, s, other)
+                    sets.block[sets.start[other + 1] - 1] >= last
+                    and is_subset(sets, s, sets, other)
                 ):
                     break
             entry += 1

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import bitsets
-from ..bitsets import ONE, ZERO, Holders, Sets, lowest_bit, popcount
+from ..bitsets import ONE, ZERO, Holders, Sets, is_subset, lowest_bit, popcount
 from ..budget import STEPS_PER_CALL, Budget
 from ..compiled import at, helper, kernel
 from ..metric.space import Space
@@ -28,7 +28,7 @@ def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, 
 
 def maximal(parts: Sequence[Sets], budget: Budget) -> Sets:
     """The sets that lie in no other, once each. It is quick when they are few among many."""
-    sets = joined(parts, budget)
+    sets = bitsets.concatenate(parts, budget)
     by_size = np.argsort(-bitsets.sizes(sets), kind="stable")
     budget.hold(by_size, by_size.nbytes)
     # The maximal sets so far take the place of all sets, in the lists `start[b]:end[b]`.
@@ -40,33 +40,6 @@ def maximal(parts: Sequence[Sets], budget: Budget) -> Sets:
         done, steps = _sift(sets, by_size, kept, end, is_kept, done)
         budget.spend(steps)
     return bitsets.take(sets, np.flatnonzero(is_kept), budget)
-
-
-def joined(parts: Sequence[Sets], budget: Budget) -> Sets:
-    """The sets of all the parts, in order."""
-    words = sum(len(part.word) for part in parts)
-    out = Sets(
-        budget.full(sum(map(bitsets.count, parts)) + 1, 0, np.int64),
-        np.concatenate([part.block for part in parts], out=budget.empty(words, np.int32)),
-        np.concatenate([part.word for part in parts], out=budget.empty(words, np.uint64)),
-    )
-    first = 0
-    for part in parts:
-        out.start[first : first + len(part.start)] = part.start + out.start[first]
-        first += bitsets.count(part)
-    return out
-
-
-@helper
-def _contains(large: Sets, t: int, small: Sets, s: int) -> bool:
-    k, end = large.start[t], large.start[t + 1]
-    for entry in range(small.start[s], small.start[s + 1]):
-        block = small.block[at(entry)]
-        while k < end and large.block[at(k)] < block:
-            k += 1
-        if k == end or large.block[at(k)] != block or small.word[at(entry)] & ~large.word[at(k)]:
-            return False
-    return True
 
 
 @kernel
@@ -87,7 +60,7 @@ def _sift(
             steps += 1
             if not word & ~kept.word[at(entry)]:
                 steps += 8
-                if _contains(sets, kept.owner[at(entry)], sets, s):
+                if is_subset(sets, s, sets, kept.owner[at(entry)]):
                     is_kept[s] = False
                     break
         if is_kept[s]:
@@ -122,7 +95,7 @@ def _find_parents(
             steps += 1
             if not word & ~holders.word[at(entry)]:
                 steps += 8
-                if _contains(facets, holders.owner[at(entry)], old, s):
+                if is_subset(old, s, facets, holders.owner[at(entry)]):
                     parents[s] = holders.owner[at(entry)]
                     break
     return len(parents), steps

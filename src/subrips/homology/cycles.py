@@ -9,6 +9,7 @@ from ..budget import STEPS_PER_CALL, Budget
 from ..columns import Columns, zero_columns
 from ..compiled import at, kernel, truth, whole
 from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
+from ..forest import roots
 from .bars import Classes, renumber
 from .flow import Flow, boundary, new_flow
 from .skeleton import Skeleton
@@ -48,8 +49,7 @@ def components(creators: np.ndarray, classes: Classes, n_facets: int) -> Cycles:
     home = np.arange(n_facets)
     merged = (quotient.length[:n_facets] != ALIVE).nonzero()[0]
     home[merged] = quotient.pool[quotient.start[merged]]
-    while ((further := home[home]) != home).any():
-        home = further
+    home = roots(home)
     return Cycles(creators[:, None], classes.bar[home[classes.number[:n_facets]]], zero_columns(0))
 
 

@@ -35,12 +35,8 @@ def export(module: Module, path: Path, format: str = "scc") -> None:
             stream.write(text.encode("ascii"))
 
 
-def to_multipers(module: Module) -> Any:
-    """A multipers `Slicer` whose homology in the module's degree is the module.
-
-    Raises:
-        ImportError: multipers is not installed.
-    """
+def import_multipers() -> Any:
+    """The package, or an `ImportError` that says how to get it."""
     try:
         import multipers
     except ImportError as error:
@@ -49,6 +45,16 @@ def to_multipers(module: Module) -> Any:
             "Install it with `pip install multipers`, or write a file for it with export().",
             name="multipers",
         ) from error
+    return multipers
+
+
+def to_multipers(module: Module) -> Any:
+    """A multipers `Slicer` whose homology in the module's degree is the module.
+
+    Raises:
+        ImportError: multipers is not installed.
+    """
+    multipers = import_multipers()
     # The slicer is not marked as a minimal presentation (`minpres_degree`). multipers would then
     # take the Hilbert function to be generators minus relations, which leaves out the syzygies.
     with tempfile.TemporaryDirectory(prefix="subrips-") as folder:

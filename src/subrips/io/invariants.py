@@ -34,7 +34,7 @@ def are_facets(sets: Sets, parents: np.ndarray, n_points: int) -> bool:
                 return False
             previous = block
     for s in range(len(parents)):
-        if not is_subset(sets, s, parents[s]):
+        if not is_subset(sets, s, sets, parents[s]):
             return False
     return True
 

@@ -12,6 +12,7 @@ from ..budget import Budget
 from ..compiled import kernel
 from ..filtration.contract import Filtration
 from ..io.atomic import Path, replacing
+from ..io.export import import_multipers
 from .free import free_blocks
 from .table import bucket_of, index_rows
 
@@ -78,14 +79,7 @@ class Bifiltration:
 
     def to_multipers(self) -> Any:
         """The chain complex as a multi-critical multipers `Slicer`, by (radius, -density)."""
-        try:
-            import multipers
-        except ImportError as error:
-            raise ImportError(
-                f"to_multipers() needs the package multipers, which could not be imported "
-                f"({error}). Install it with `pip install multipers`.",
-                name="multipers",
-            ) from error
+        multipers = import_multipers()
         blocks = [
             (
                 np.split(self.grades[k][:, ::-1] * (1, -1), self.starts[k][1:-1]),

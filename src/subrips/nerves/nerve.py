@@ -10,6 +10,7 @@ from ..algebra import grades as checked
 from ..budget import Budget, Exhausted
 from ..errors import InputError, LimitError
 from ..filtration.contract import Facets, Filtration
+from ..forest import roots
 from ..run import machine, options
 from .bifiltration import Bifiltration
 from .census import Census, census, in_words
@@ -81,9 +82,7 @@ class Nerve:
         image = np.arange(born)
         small, large = self.relations[self.relations[:, 1] < born].T
         image[small] = large
-        while not np.array_equal(further := image[image], image):
-            image = further
-        return np.pad(image, (0, len(self.facets) - born), constant_values=-1)
+        return np.pad(roots(image), (0, len(self.facets) - born), constant_values=-1)
 
     def to_bifiltration(self, *, max_memory: float | str | None = None) -> Bifiltration:
         """A bifiltration with the same homology, whose maps are all inclusions.

@@ -8,7 +8,6 @@ from .. import bitsets
 from ..bitsets import Sets
 from ..budget import Budget
 from ..filtration.contract import Filtration
-from ..filtration.lexicographic import joined
 
 
 class Vertices(NamedTuple):
@@ -46,4 +45,4 @@ def vertices_of(filtration: Filtration, budget: Budget) -> Vertices:
     parent, end = (budget.full(first[-1], value, np.int32) for value in (-1, len(scales)))
     for index, (small, large) in enumerate(absorbed):
         parent[small], end[small] = large, index
-    return Vertices(joined(parts, budget), np.array(first), parent, end)
+    return Vertices(bitsets.concatenate(parts, budget), np.array(first), parent, end)

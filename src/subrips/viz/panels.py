@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..algebra.module import Module
+from ..io.dataset import counted
 from ..summary import noun
 from . import axes, style
 from .bars import Bar, Slice
@@ -24,7 +25,7 @@ def _headline(degree: int, found: Slice) -> str:
     where = f" at density {found.density:,}"
     if not total:
         return f"No {name}s{where if found.is_chosen else ''}"
-    return (f"{shown} of " if shown < total else "") + style.count(total, name) + where
+    return (f"{shown} of " if shown < total else "") + counted(total, name) + where
 
 
 def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
@@ -49,7 +50,7 @@ def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
             axes.scatter(ax, points[rows], larger, color=colour, **dots)
     notes = [scene.note] if scene.note else []
     if hidden := int((~scene.inside).sum()):
-        notes.append(f"{style.count(hidden, 'far point')} not shown")
+        notes.append(f"{counted(hidden, 'far point')} not shown")
     label = "\n".join(filter(None, [scene.axes[0], *(f"({note})" for note in notes)]))
     axes.dress(ax, _headline(degree, found), label, scene.axes[1])
     _frame(ax, scene)

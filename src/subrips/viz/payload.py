@@ -9,6 +9,7 @@ import numpy as np
 
 from ..algebra.features import Feature
 from ..algebra.module import Module
+from ..io.dataset import counted
 from ..result import Persistence
 from ..summary import noun
 from . import grid, style
@@ -56,7 +57,7 @@ def _thinned(n_points: int, scene: Scene, drawn: int, degrees: list[dict[str, An
     if drawn < n_points - hidden:
         cuts.append(f"draws a random {drawn:,} of the {n_points:,} points")
     if hidden:
-        cuts.append(f"leaves {style.count(hidden, 'far point')} out of the picture")
+        cuts.append(f"leaves {counted(hidden, 'far point')} out of the picture")
     if any(len(degree["densities"]) < n_points for degree in degrees):
         cuts.append("skips some of the higher densities")
     if any(at["raw"]["total"] > _BARS for degree in degrees for at in degree["slices"]):

@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from ..io.dataset import counted
 from ..result import Persistence
 from ..summary import noun
 
@@ -50,10 +51,6 @@ def plain(text: str, longest: int) -> str:
     return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
 
 
-def count(number: int, name: str) -> str:
-    return f"{number:,} {name}{'' if number == 1 else 's'}"
-
-
 def plural(degree: int) -> str:
     return f"{noun(degree)}s"
 
@@ -65,7 +62,7 @@ def radius_label(metric: str) -> str:
 def facts(result: Persistence) -> str:
     """What was computed, in one line."""
     metric = result.filtration.metric
-    parts = [count(result.n_points, "point"), f"{metric} distance", f"ε = {result.epsilon:g}"]
+    parts = [counted(result.n_points, "point"), f"{metric} distance", f"ε = {result.epsilon:g}"]
     if result.max_radius is not None:
         start = "PARTIAL result, finished" if result.is_partial else "computed"
         unit = " km" if metric == "geographic" else ""
