@@ -9,7 +9,7 @@ import numpy as np
 
 import subrips
 from common import annulus, print_table
-from subrips.budget import Budget
+from subrips.kernel.budget import Budget
 from subrips.nerves.census import census
 from subrips.nerves.vertices import vertices_of
 

@@ -41,9 +41,14 @@ def row(case, found, against, seconds, *, faster=None, at_most=None, megabytes=N
     if megabytes:
         target, met = f"{target}, under {megabytes:,} MB", met and found.megabytes < megabytes
     return [
-        case, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB" if found.megabytes else "",
-        against and f"{against}: {seconds:.3g} s", measured, target, "yes" if met else "NO",
-    ]  # fmt: skip
+        case,
+        f"{found.seconds:.3g} s",
+        f"{found.megabytes:,.0f} MB" if found.megabytes else "",
+        against and f"{against}: {seconds:.3g} s",
+        measured,
+        target,
+        "yes" if met else "NO",
+    ]
 
 
 def command_line_rows():
@@ -111,9 +116,13 @@ def public_rows():
 def hard_rows():
     """Where we lose: small epsilon, and data that fills many dimensions."""
     for data, epsilon in [
-        ("annulus 500", 0.1), ("annulus 500", 0.05), ("annulus 2000", 0.1), ("cube 1000", 0.25),
-        ("gaussian 1000", 0.25), ("gaussian 1000", 0.5),
-    ]:  # fmt: skip
+        ("annulus 500", 0.1),
+        ("annulus 500", 0.05),
+        ("annulus 2000", 0.1),
+        ("cube 1000", 0.25),
+        ("gaussian 1000", 0.25),
+        ("gaussian 1000", 0.5),
+    ]:
         found = measure("ours", data, epsilon=epsilon, max_steps=1e15, timeout=60)
         case = data.replace("gaussian", "Gaussian in 6 dimensions,") + f", ε {epsilon}"
         taken = f"{found.seconds:.3g} s" if found else "over 60 s"

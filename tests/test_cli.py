@@ -47,9 +47,13 @@ def test_json_is_strict(run):
     assert (report["n_points"], report["epsilon"]) == (result.n_points, 0.25)
     assert report["features"]["0"][0]["death"] is None
     assert report["features"]["1"] == [
-        {"density": loop.density, "birth": loop.birth, "death": loop.death,
-         "points": loop.points.tolist()}
-    ]  # fmt: skip
+        {
+            "density": loop.density,
+            "birth": loop.birth,
+            "death": loop.death,
+            "points": loop.points.tolist(),
+        }
+    ]
 
 
 def test_save_then_export_and_view(run):
@@ -172,9 +176,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_was_finished(tmp_path):
     termios.tcsetwinsize(terminal, (24, 100))
     arguments = ["compute", "hard.npy", "--epsilon", "0.1", "--output", "r", "--json"]
     with subprocess.Popen(
-        COMMAND + arguments, cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal,
+        COMMAND + arguments,
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=terminal,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:  # fmt: skip
+    ) as process:
         os.close(terminal)
         shown = b""
         while shown.count(b"radius") < 3:

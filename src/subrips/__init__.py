@@ -4,14 +4,15 @@ from importlib import import_module
 from types import ModuleType
 
 from .algebra.features import Feature
+from .algebra.minimal import Presentation
 from .algebra.module import Module
+from .api.pipeline import approximate, persistence
+from .api.result import Persistence, load
 from .errors import InputError, LimitError
 from .filtration.contract import Filtration, Scale
-from .io.read import read
 from .nerves.bifiltration import Bifiltration
 from .nerves.nerve import Nerve, nerve
-from .pipeline import approximate, persistence
-from .result import Persistence, load
+from .readers.read import read
 from .version import __version__
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "Module",
     "Nerve",
     "Persistence",
+    "Presentation",
     "Scale",
     "__version__",
     "approximate",

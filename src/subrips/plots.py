@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 
 from .algebra.module import Module
 from .errors import InputError
-from .io.dataset import counted
 from .run.options import one_of, whole_number
 from .viz import axes, diagrams, panels, style
 from .viz.bars import Slice
 from .viz.grid import chosen_window
 from .viz.scene import flattened, scene_of
+from .wording import counted
 
 __all__ = ["barcode", "betti", "bigraded_betti", "diagram", "features"]
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from .algebra.module import Module
-from .budget import Budget
+from .api.pipeline import persistence
 from .errors import InputError, LimitError
+from .kernel.budget import Budget
 from .metric.distances import MATRIX, distances_from
 from .metric.prepare import Metric, prepare
 from .metric.space import Space
-from .pipeline import persistence
 from .run import options
 
 try:
@@ -98,9 +98,13 @@ class SubdivisionRips(TransformerMixin, BaseEstimator):
             largest = int(np.argmax(sizes))
             with _naming(largest):
                 epsilon = persistence(
-                    clouds[largest], metric=self.metric, max_degree=max(degrees), max_radius=last,
-                    n_jobs=1, progress=False,
-                ).epsilon  # fmt: skip
+                    clouds[largest],
+                    metric=self.metric,
+                    max_degree=max(degrees),
+                    max_radius=last,
+                    n_jobs=1,
+                    progress=False,
+                ).epsilon
         self.radii_, self.epsilon_ = np.linspace(0, last, n_radii + 1)[1:], epsilon
         self._degrees, self._fractions, self._metric = degrees, fractions, self.metric
         self._layers = layers if kind == "landscape" else None
@@ -159,9 +163,14 @@ class SubdivisionRips(TransformerMixin, BaseEstimator):
     def _vector(self, index: int, cloud: Any) -> np.ndarray:
         with _naming(index):
             result = persistence(
-                cloud, epsilon=self.epsilon_, metric=self._metric, max_degree=max(self._degrees),
-                max_radius=self.radii_[-1], n_jobs=1, progress=False,
-            )  # fmt: skip
+                cloud,
+                epsilon=self.epsilon_,
+                metric=self._metric,
+                max_degree=max(self._degrees),
+                max_radius=self.radii_[-1],
+                n_jobs=1,
+                progress=False,
+            )
         # Rounded first, because 0.07 * 100 is a little over 7.
         wanted = np.round(np.array(self._fractions) * result.n_points, 6)
         densities = np.maximum(np.ceil(wanted), 1).astype(np.int64)

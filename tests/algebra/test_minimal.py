@@ -10,10 +10,10 @@ import cases
 import naive
 import naive_algebra
 import subrips
-from subrips import budget
 from subrips.algebra import minimal
 from subrips.algebra.tower import Tower
-from subrips.columns import Columns
+from subrips.kernel import budget
+from subrips.kernel.columns import Columns
 
 
 def counts(found):

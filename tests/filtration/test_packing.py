@@ -12,8 +12,9 @@ from scipy.spatial.distance import cdist
 import cases
 import naive
 import subrips
-from subrips.budget import Budget, Cancelled
-from subrips.filtration import packing, triangle
+from subrips.filtration import packing
+from subrips.filtration.packing import triangle
+from subrips.kernel.budget import Budget, Cancelled
 from subrips.metric.prepare import prepare
 
 

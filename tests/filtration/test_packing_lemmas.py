@@ -9,10 +9,11 @@ import cases
 import naive
 import naive_paper
 import subrips
-from subrips.budget import Budget
-from subrips.filtration import balls, packing
+from subrips.filtration import packing
 from subrips.filtration.contract import Facets
-from subrips.filtration.triangle import triangle_slack
+from subrips.filtration.packing import balls
+from subrips.filtration.packing.triangle import triangle_slack
+from subrips.kernel.budget import Budget
 from subrips.metric.prepare import prepare
 
 EPSILONS = (0.1, 0.25, 0.5, 1.0, 3.0)

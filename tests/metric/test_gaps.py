@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from subrips.budget import Budget
+from subrips.kernel.budget import Budget
 from subrips.metric.prepare import prepare
 
 

@@ -31,10 +31,24 @@ def same(one, other, tolerance=1e-9):
 
 @pytest.mark.parametrize(
     "metric",
-    ["euclidean", "l2", "minkowski", "manhattan", "cityblock", "l1", "chebyshev", "cosine",
-     "correlation", "sqeuclidean", "canberra", "braycurtis", "seuclidean", "mahalanobis",
-     "nan_euclidean"],
-)  # fmt: skip
+    [
+        "euclidean",
+        "l2",
+        "minkowski",
+        "manhattan",
+        "cityblock",
+        "l1",
+        "chebyshev",
+        "cosine",
+        "correlation",
+        "sqeuclidean",
+        "canberra",
+        "braycurtis",
+        "seuclidean",
+        "mahalanobis",
+        "nan_euclidean",
+    ],
+)
 def test_a_named_metric_is_the_one_of_scikit_learn(metric):
     points = np.random.default_rng(1).uniform(size=(12, 4))
     matrix = pairwise_distances(points, metric=metric)
@@ -151,7 +165,7 @@ def test_clusters_far_further_apart_than_they_are_wide():
         (np.zeros((3, 3)), "precomputed", [1, 1, 1]),
         ([[0, np.inf], [np.inf, 0]], "precomputed", [2, 0, 0]),
     ],
-)  # fmt: skip
+)
 def test_the_smallest_inputs(data, metric, components, epsilon):
     result = subrips.persistence(data, metric=metric, epsilon=epsilon)
     assert result[0].certified_betti([1, 2, 3], 1).tolist() == components
@@ -229,12 +243,23 @@ def test_bad_data(data, metric, cause):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("epsilon", -0.1), ("epsilon", np.nan), ("epsilon", np.inf), ("epsilon", "small"),
-        ("max_degree", -1), ("max_degree", 1.5), ("max_radius", -1), ("max_radius", np.nan),
-        ("construction", "best"), ("max_memory", "plenty"), ("max_memory", 0), ("max_steps", -1),
-        ("n_jobs", 0), ("executor", "tcp://host"), ("progress", "yes"),
+        ("epsilon", -0.1),
+        ("epsilon", np.nan),
+        ("epsilon", np.inf),
+        ("epsilon", "small"),
+        ("max_degree", -1),
+        ("max_degree", 1.5),
+        ("max_radius", -1),
+        ("max_radius", np.nan),
+        ("construction", "best"),
+        ("max_memory", "plenty"),
+        ("max_memory", 0),
+        ("max_steps", -1),
+        ("n_jobs", 0),
+        ("executor", "tcp://host"),
+        ("progress", "yes"),
     ],
-)  # fmt: skip
+)
 def test_bad_options(name, value):
     with pytest.raises(subrips.InputError, match=name):
         subrips.persistence(POINTS, **{name: value})

@@ -12,8 +12,8 @@ import cases
 import naive
 import naive_paper
 import subrips
-from subrips.budget import Budget
-from subrips.io import nervefile
+from subrips.formats import nervefile
+from subrips.kernel.budget import Budget
 from subrips.nerves import census
 from subrips.nerves.vertices import vertices_of
 
@@ -62,8 +62,16 @@ def assert_generators(nerve):
 def test_the_unit_square():
     nerve = subrips.nerve(subrips.approximate(SQUARE, epsilon=0, construction="packing"))
     assert [facet.tolist() for facet in nerve.facets] == [
-        [0], [1], [2], [3], [0, 1], [0, 3], [1, 2], [2, 3], [0, 1, 2, 3],
-    ]  # fmt: skip
+        [0],
+        [1],
+        [2],
+        [3],
+        [0, 1],
+        [0, 3],
+        [1, 2],
+        [2, 3],
+        [0, 1, 2, 3],
+    ]
     assert nerve.grades[0].tolist() == [[1, 0]] * 4 + [[2, 0.5]] * 4 + [[4, math.sqrt(0.5)]]
     assert nerve.relations[:, 1].tolist() == [4, 4, 6, 5, 8, 8, 8, 8]
     assert nerve.complex_at(1, 0.6) == [(4,), (5,), (6,), (7,), (4, 5), (4, 6), (5, 7), (6, 7)]

@@ -11,7 +11,7 @@ import pytest
 
 import cases
 import subrips
-from subrips import budget
+from subrips.kernel import budget
 from subrips.run import job, machine, options
 
 CLOUD = np.random.default_rng(0).normal(size=(400, 4))

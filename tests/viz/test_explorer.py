@@ -180,10 +180,17 @@ def test_choosing_a_bar_shows_its_cluster(case, visit, density):
 @pytest.mark.parametrize(
     "name",
     [
-        "one point", "equal points", "one dimension", "matrix with inf", "partial", "radius zero",
-        "degree 0", "octahedron", "date line",
+        "one point",
+        "equal points",
+        "one dimension",
+        "matrix with inf",
+        "partial",
+        "radius zero",
+        "degree 0",
+        "octahedron",
+        "date line",
     ],
-)  # fmt: skip
+)
 def test_unusual_results_can_be_explored(case, visit, name):
     result = case(name)
     page = visit(result)

@@ -4,10 +4,10 @@ from functools import reduce
 
 import numpy as np
 
-from .. import bitsets
 from ..filtration.contract import Filtration
-from ..forest import roots
 from ..homology.cycles import Cycles
+from ..kernel import bitsets
+from ..kernel.forest import roots
 from .tower import Tower
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..filtration.contract import Filtration
 from .grades import scale_at
-from .ranks import NEVER, Bars
+from .ranks import NEVER, PathBars
 from .tower import Tower
 
 
@@ -46,7 +46,7 @@ class Certified(NamedTuple):
     heir: np.ndarray
 
 
-def certify(filtration: Filtration, tower: Tower, bars: Bars) -> Certified:
+def certify(filtration: Filtration, tower: Tower, bars: PathBars) -> Certified:
     """A bar over the scales i to k lives in the exact module from `outer[i]` to `inner[k]`."""
     first = np.searchsorted(tower.first, bars.generator, side="right") - 1
     last = np.where(bars.scale == NEVER, len(filtration), bars.scale) - 1

@@ -70,9 +70,11 @@ def segment(
     except (TypeError, ValueError):
         raise InputError(f"A grade is a pair (density, radius); got {start!r}, {end!r}.") from None
     j, r, k, s = _broadcastable(
-        densities(filtration, j, whole=whole), radii(filtration, r),
-        densities(filtration, k, whole=whole), radii(filtration, s),
-    )  # fmt: skip
+        densities(filtration, j, whole=whole),
+        radii(filtration, r),
+        densities(filtration, k, whole=whole),
+        radii(filtration, s),
+    )
     if (j < k).any() or (r > s).any():
         raise InputError(
             f"The grade {start!r} does not come before {end!r}. From start to end the density "

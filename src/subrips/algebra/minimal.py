@@ -19,12 +19,12 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from scipy.sparse import csc_array
 
-from .. import echelon
-from ..budget import MAX_INDEX, Budget, OutOfIndices
-from ..columns import Columns
-from ..compiled import at, helper, kernel
-from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form, settle, toggle
 from ..errors import LimitError
+from ..kernel import echelon
+from ..kernel.budget import MAX_INDEX, Budget, OutOfIndices
+from ..kernel.columns import Columns
+from ..kernel.compiled import at, helper, kernel
+from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form, settle, toggle
 from .tower import Tower
 
 _RELATIONS_PER_CALL = 2048
@@ -202,9 +202,14 @@ def _reduced_image(quotient: Quotient, tower: Tower, g: int, scratch: np.ndarray
 
 @kernel
 def _impose_all(
-    tower: Tower, items: _Items, quotient: Quotient, scratch: np.ndarray, adds: np.ndarray,
-    first: int, end: int,
-) -> int:  # fmt: skip
+    tower: Tower,
+    items: _Items,
+    quotient: Quotient,
+    scratch: np.ndarray,
+    adds: np.ndarray,
+    first: int,
+    end: int,
+) -> int:
     for k in range(first, end):
         g = _wide(items.generator[k])
         if items.is_own[k]:
@@ -219,9 +224,14 @@ def _impose_all(
 
 @kernel
 def _glue_all(
-    tower: Tower, scale: np.ndarray, quotient: Quotient, scratch: np.ndarray, cancels: np.ndarray,
-    first: int, end: int,
-) -> int:  # fmt: skip
+    tower: Tower,
+    scale: np.ndarray,
+    quotient: Quotient,
+    scratch: np.ndarray,
+    cancels: np.ndarray,
+    first: int,
+    end: int,
+) -> int:
     for g in range(first, end):
         size = _reduced(quotient, tower.image, g, scratch)
         if size == NO_ROOM:
@@ -238,9 +248,15 @@ def _glue_all(
 
 @kernel
 def _rewrite_all(
-    tower: Tower, relations: _Items, quotient: Quotient, scratch: np.ndarray, row: np.ndarray,
-    out: Columns, first: int, end: int,
-) -> tuple[int, int]:  # fmt: skip
+    tower: Tower,
+    relations: _Items,
+    quotient: Quotient,
+    scratch: np.ndarray,
+    row: np.ndarray,
+    out: Columns,
+    first: int,
+    end: int,
+) -> tuple[int, int]:
     """Returns where it has stopped, and the length of a column that did not fit, or NO_ROOM."""
     for c in range(first, end):
         columns = tower.relation if relations.is_own[c] else tower.image

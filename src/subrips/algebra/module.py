@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..columns import Columns
 from ..errors import InputError
 from ..filtration.contract import Filtration
 from ..homology.cycles import Cycles
+from ..kernel.columns import Columns
 from . import carriers, features, grades, ranks, telling
 from .features import Certified, Feature
 from .tower import Tower
@@ -109,13 +109,13 @@ class Module:
 
     def export(self, path: str | os.PathLike[str], format: str = "scc") -> None:
         """Write the minimal presentation as "scc" (scc2020, for multipers) or RIVET's "firep"."""
-        from ..io.export import export
+        from ..formats.export import export
 
         export(self, path, format)
 
     def to_multipers(self) -> Any:
         """The minimal presentation as a multipers `Slicer`, graded by (radius, -density)."""
-        from ..io.export import to_multipers
+        from ..formats.export import to_multipers
 
         return to_multipers(self)
 

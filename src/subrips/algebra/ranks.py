@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import echelon
-from ..budget import Budget
-from ..columns import Columns
-from ..compiled import at, helper, kernel, truth, whole
-from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
+from ..kernel import echelon
+from ..kernel.budget import Budget
+from ..kernel.columns import Columns
+from ..kernel.compiled import at, helper, kernel, truth, whole
+from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .tower import Tower
 
 NEVER = -1
 _GENERATORS_PER_CALL = 2_000_000
 
 
-class Bars(NamedTuple):
+class PathBars(NamedTuple):
     """The bars along a path. A bar starts with a generator, and ends at a scale and a density."""
 
     generator: np.ndarray
@@ -105,9 +105,14 @@ def _impose(
 
 @kernel
 def _ranks(
-    tower: Tower, dying: Columns, maps: np.ndarray, quotient: Quotient, scratch: np.ndarray,
-    out: Columns, first: int,
-) -> tuple[int, bool]:  # fmt: skip
+    tower: Tower,
+    dying: Columns,
+    maps: np.ndarray,
+    quotient: Quotient,
+    scratch: np.ndarray,
+    out: Columns,
+    first: int,
+) -> tuple[int, bool]:
     """Divide the target by the image, as density falls.
 
     A source generator that takes something away from the quotient adds one to the rank. A
@@ -145,14 +150,14 @@ def _ranks(
     return len(maps), True
 
 
-def bars_along(tower: Tower, dying: Columns, first_scale: int, densities: np.ndarray) -> Bars:
+def bars_along(tower: Tower, dying: Columns, first_scale: int, densities: np.ndarray) -> PathBars:
     """The barcode of a staircase path.
 
     It enters scale `first_scale + k` at `densities[k]`, and falls there to `densities[k + 1]`.
     Each bar's generator represents it, in that the bars alive at a grade are a basis there.
     """
     count = int(tower.first[first_scale + len(densities) - 1] - tower.first[first_scale])
-    out = Bars(*(np.empty(count, np.int32) for _ in Bars._fields))
+    out = PathBars(*(np.empty(count, np.int32) for _ in PathBars._fields))
     found = 0
 
     def run(quotient: Quotient) -> bool:
@@ -162,14 +167,19 @@ def bars_along(tower: Tower, dying: Columns, first_scale: int, densities: np.nda
         return found != NO_ROOM
 
     _with_room(count, 2 * count, run)
-    return Bars(*(array[:found].copy() for array in out))
+    return PathBars(*(array[:found].copy() for array in out))
 
 
 @kernel
 def _walk(
-    tower: Tower, dying: Columns, first_scale: int, densities: np.ndarray, quotient: Quotient,
-    scratch: np.ndarray, out: Bars,
-) -> int:  # fmt: skip
+    tower: Tower,
+    dying: Columns,
+    first_scale: int,
+    densities: np.ndarray,
+    quotient: Quotient,
+    scratch: np.ndarray,
+    out: PathBars,
+) -> int:
     shift, found = tower.first[first_scale], 0
     quotient.used[0] = 0
     for step in range(len(densities) - 1):

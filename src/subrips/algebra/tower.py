@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import MAX_INDEX
-from ..columns import Columns, side_by_side, zero_columns
 from ..errors import LimitError
 from ..homology.bars import Bars
+from ..kernel.budget import MAX_INDEX
+from ..kernel.columns import Columns, side_by_side, zero_columns
 
 
 class Tower(NamedTuple):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import Holders, Sets, is_subset
-from ..budget import STEPS_PER_CALL, Budget
-from ..compiled import at, kernel
+from ..kernel import bitsets
+from ..kernel.bitsets import Holders, Sets, is_subset
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.compiled import at, kernel
 from ..metric.space import Space
 
 

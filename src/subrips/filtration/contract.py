@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol, overload
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import Sets
-from ..budget import Budget
+from ..kernel import bitsets
+from ..kernel.bitsets import Sets
+from ..kernel.budget import Budget
 from ..metric.layout import Layout
 from ..metric.space import Space
 
@@ -166,3 +166,19 @@ class Construction(Protocol):
         self, space: Space, old: Sets, fresh: Sets, budget: Budget
     ) -> tuple[Sets, np.ndarray]:
         """The maximal sets among both, and each old set's parent. At first there is no old set."""
+
+
+class Cover(NamedTuple):
+    """A complex by its facets, which are sets of members. A member is a point or a cell of them."""
+
+    facets: Sets
+    weights: np.ndarray  # int32: how many points each member stands for.
+
+
+class Bracket(NamedTuple):
+    """Two complexes with `inner` ⊆ R(radius) ⊆ `outer`. They need not have the same members."""
+
+    radius: float
+    inner: Cover
+    outer: Cover
+    parents: np.ndarray  # For each inner facet, an outer one that holds its points.

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import echelon
-from ..budget import STEPS_PER_CALL, Budget
-from ..columns import Columns, zero_columns
-from ..compiled import at, helper, kernel, truth, whole
-from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
+from ..kernel import echelon
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.columns import Columns, zero_columns
+from ..kernel.compiled import at, helper, kernel, truth, whole
+from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .flow import Flow, boundary, new_flow
 from .skeleton import Skeleton
 
@@ -70,9 +70,12 @@ def _counting_sort(
 
 
 def reduce(
-    cells: Skeleton, generators: np.ndarray, relations: np.ndarray, number: np.ndarray,
+    cells: Skeleton,
+    generators: np.ndarray,
+    relations: np.ndarray,
+    number: np.ndarray,
     budget: Budget,
-) -> Reduction:  # fmt: skip
+) -> Reduction:
     """Pair two lists of cells, each densest first.
 
     `number` must send the other cells of the generators' dimension to `len(generators)`, which
@@ -142,10 +145,17 @@ def renumber(found: np.ndarray, count: int, number: np.ndarray) -> None:
 
 @kernel
 def _pair(
-    cells: Skeleton, relations: np.ndarray, number: np.ndarray, birth: np.ndarray,
-    death: np.ndarray, kills: np.ndarray, quotient: Quotient, record: Quotient, flow: Flow,
+    cells: Skeleton,
+    relations: np.ndarray,
+    number: np.ndarray,
+    birth: np.ndarray,
+    death: np.ndarray,
+    kills: np.ndarray,
+    quotient: Quotient,
+    record: Quotient,
+    flow: Flow,
     state: np.ndarray,
-) -> tuple[int, int]:  # fmt: skip
+) -> tuple[int, int]:
     """Go on from `state`: the next relation, and the generators born and killed so far.
 
     Returns what has run out of room, if anything, and the steps taken.

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import echelon
-from ..budget import STEPS_PER_CALL, Budget
-from ..columns import Columns, zero_columns
-from ..compiled import at, kernel, truth, whole
-from ..echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
-from ..forest import roots
+from ..kernel import echelon
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.columns import Columns, zero_columns
+from ..kernel.compiled import at, kernel, truth, whole
+from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
+from ..kernel.forest import roots
 from .bars import Classes, renumber
 from .flow import Flow, boundary, new_flow
 from .skeleton import Skeleton
@@ -94,9 +94,13 @@ def _hang(
 
 @kernel
 def _close(
-    closing: np.ndarray, n_forest: int, links: np.ndarray, edge: np.ndarray, turn: np.ndarray,
+    closing: np.ndarray,
+    n_forest: int,
+    links: np.ndarray,
+    edge: np.ndarray,
+    turn: np.ndarray,
     sums: Columns,
-) -> None:  # fmt: skip
+) -> None:
     """List each loop's edges. With no room for entries, only count them."""
     used, writing = 0, len(sums.entry) > 0
     for b in range(len(closing)):
@@ -114,9 +118,13 @@ def _close(
 
 
 def voids(
-    cells: Skeleton, degree: int, creators: np.ndarray, killers: np.ndarray, below: Classes,
+    cells: Skeleton,
+    degree: int,
+    creators: np.ndarray,
+    killers: np.ndarray,
+    below: Classes,
     budget: Budget,
-) -> tuple[Cycles, Chains]:  # fmt: skip
+) -> tuple[Cycles, Chains]:
     """Solve for the `killers`, cells that killed a class `below`, with each creator's boundary.
 
     Every cell gets a marker, numbered under the generators below. Once each killer's boundary has
@@ -151,9 +159,15 @@ _NOTHING, _FLOW, _QUOTIENT = range(3)
 
 @kernel
 def _solve(
-    cells: Skeleton, chosen: np.ndarray, n_killers: int, number: np.ndarray, quotient: Quotient,
-    flow: Flow, sums: Columns, first: int,
-) -> tuple[int, int, int]:  # fmt: skip
+    cells: Skeleton,
+    chosen: np.ndarray,
+    n_killers: int,
+    number: np.ndarray,
+    quotient: Quotient,
+    flow: Flow,
+    sums: Columns,
+    first: int,
+) -> tuple[int, int, int]:
     steps = 0
     for marker in range(first, len(chosen)):
         used = sums.start[max(marker - n_killers, 0)]

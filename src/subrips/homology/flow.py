@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import Budget
-from ..compiled import at, helper, whole
-from ..echelon import NO_ROOM
+from ..kernel.budget import Budget
+from ..kernel.compiled import at, helper, whole
+from ..kernel.echelon import NO_ROOM
 from .skeleton import Skeleton, child_holding
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import echelon
-from ..budget import STEPS_PER_CALL, Budget
-from ..columns import Columns, single_entries, zero_columns
-from ..compiled import at, helper, kernel, truth, whole
-from ..echelon import NO_ROOM, normal_form, settle, toggle
+from ..kernel import echelon
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.columns import Columns, single_entries, zero_columns
+from ..kernel.compiled import at, helper, kernel, truth, whole
+from ..kernel.echelon import NO_ROOM, normal_form, settle, toggle
 from .bars import Classes, renumber
 from .cycles import Chains
 from .flow import Flow, boundary, follow, new_flow, write_face
@@ -22,8 +22,9 @@ def glue(source: Homology, parents: np.ndarray, target: Homology, budget: Budget
     images = [single_entries(target.degrees[0].cycles.links[parents[facets]])]
     for here, there in zip(source.degrees[1:], target.degrees[1:]):
         if len(here.bars.birth) and len(there.bars.birth):
-            cells = _cell_images(source.cells, here.chains, parents, target.cells, there.classes,
-                                 budget)  # fmt: skip
+            cells = _cell_images(
+                source.cells, here.chains, parents, target.cells, there.classes, budget
+            )
             images.append(_product(cells, here.chains.sums, len(there.bars.birth), budget))
         else:
             images.append(zero_columns(len(here.bars.birth)))
@@ -39,9 +40,13 @@ def _longer(columns: Columns, budget: Budget) -> Columns:
 
 
 def _cell_images(
-    source: Skeleton, chains: Chains, parents: np.ndarray, target: Skeleton, classes: Classes,
+    source: Skeleton,
+    chains: Chains,
+    parents: np.ndarray,
+    target: Skeleton,
+    classes: Classes,
     budget: Budget,
-) -> Columns:  # fmt: skip
+) -> Columns:
     """What each cell adds to the image of a cycle that holds it."""
     wanted = np.zeros(len(chains.cells), np.bool_)
     wanted[chains.sums.entry] = True
@@ -61,9 +66,15 @@ def _cell_images(
 
 @kernel
 def _push(
-    source: Skeleton, cells: np.ndarray, parents: np.ndarray, target: Skeleton, classes: Classes,
-    flow: Flow, out: Columns, first: int,
-) -> tuple[int, int, int]:  # fmt: skip
+    source: Skeleton,
+    cells: np.ndarray,
+    parents: np.ndarray,
+    target: Skeleton,
+    classes: Classes,
+    flow: Flow,
+    out: Columns,
+    first: int,
+) -> tuple[int, int, int]:
     steps = 0
     for c in range(first, len(cells)):
         if steps > STEPS_PER_CALL:

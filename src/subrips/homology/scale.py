@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import Sets
-from ..budget import Budget
-from ..columns import zero_columns
+from ..kernel import bitsets
+from ..kernel.bitsets import Sets
+from ..kernel.budget import Budget
+from ..kernel.columns import zero_columns
 from . import cycles
 from .bars import Bars, Classes, by_density, reduce
 from .cycles import Chains, Cycles
@@ -28,9 +28,12 @@ class Homology(NamedTuple):
     degrees: tuple[Degree, ...]
 
 
-def homology(facets: Sets, max_degree: int, budget: Budget) -> Homology:
+def homology(
+    facets: Sets, max_degree: int, budget: Budget, weights: np.ndarray | None = None
+) -> Homology:
+    """With `weights`, member `p` of a set stands for `weights[p]` points, which is at least 1."""
     n_facets = bitsets.count(facets)
-    cells = skeleton(facets, max_degree + 1, budget)
+    cells = skeleton(facets, max_degree + 1, budget, weights)
     ordered = by_density(cells, max_degree + 1, budget)
     number = budget.full(len(cells.facet), 0, np.int32)
     kills = np.zeros(n_facets, np.bool_)

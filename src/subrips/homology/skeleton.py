@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import ZERO, Holders, Sets, popcount, sample_masks
-from ..budget import STEPS_PER_CALL, Budget
-from ..compiled import at, helper, kernel, whole
+from ..kernel import bitsets
+from ..kernel.bitsets import ZERO, Holders, Sets, popcount, sample_masks, weight_of
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.compiled import at, helper, kernel, whole
 
 
 class Skeleton(NamedTuple):
@@ -45,25 +45,39 @@ class _Sets(NamedTuple):
     row: np.ndarray  # For each cell under `a` that has children, its own candidate.
 
 
+class _Cover(NamedTuple):
+    facets: Sets
+    holders: Holders
+    digits: np.ndarray  # The members' weights, as in `bitsets.digits`.
+
+
+class _Walk(NamedTuple):
+    """Where the depth-first walk stands."""
+
+    place: np.ndarray  # For each earlier facet, its row among the candidates, or -1.
+    masks: np.ndarray
+    frames: np.ndarray
+    state: np.ndarray
+
+
 # Entries of the state. The last two say how much room the facet at hand has asked for.
 _FACET, _CELLS, _TABLES, _ENTRIES, _NEED_ROWS, _NEED_WORDS, _NEED_CELLS, _NEED_ENTRIES = range(8)
 
 
-def skeleton(facets: Sets, top: int, budget: Budget) -> Skeleton:
+def skeleton(facets: Sets, top: int, budget: Budget, weights: np.ndarray | None = None) -> Skeleton:
     """The cells up to dimension `top`, which is at least 1."""
     m = bitsets.count(facets)
-    holders = bitsets.holders(facets, budget)
+    cover = _Cover(facets, bitsets.holders(facets, budget), bitsets.digits(weights))
     room = 2 * m + 4096
     cells = Skeleton(*(budget.empty(room, t) for t in ["i4"] * 3 + ["i1"] + ["i4"] * 3 + ["i8"]))
     cells.facet[:m], cells.parent[:m], cells.dimension[:m] = np.arange(m), -1, 0
-    cells.density[:m] = bitsets.sizes(facets)
+    cells.density[:m] = bitsets.sizes(facets, weights)
     sets = _Sets(*(budget.empty(2048, t) for t in ("u8", "i4", "i4", "u8", "i4", "i4")))
     state = np.array([0, m, 0, 0, 0, 0, 0, 0])
-    place = budget.full(m, -1, np.int32)
-    masks = np.empty(len(holders.start), np.uint64)
-    frames = np.empty((top + 1, 4), np.int64)
+    masks = np.empty(len(cover.holders.start), np.uint64)
+    walk = _Walk(budget.full(m, -1, np.int32), masks, np.empty((top + 1, 4), np.int64), state)
     while True:
-        budget.spend(_attach_all(facets, holders, cells, sets, place, masks, frames, state))
+        budget.spend(_attach_all(cover, cells, sets, walk))
         if state[_FACET] == m:
             break
         words = budget.with_room(sets.words, state[_NEED_WORDS])
@@ -75,15 +89,12 @@ def skeleton(facets: Sets, top: int, budget: Budget) -> Skeleton:
 
 
 @kernel
-def _attach_all(
-    facets: Sets, holders: Holders, cells: Skeleton, sets: _Sets, place: np.ndarray,
-    masks: np.ndarray, frames: np.ndarray, state: np.ndarray,
-) -> int:  # fmt: skip
+def _attach_all(cover: _Cover, cells: Skeleton, sets: _Sets, walk: _Walk) -> int:
     """Attach facets until one finds no room, or it is time to report. Returns the steps taken."""
-    steps = 0
-    while state[_FACET] < len(place) and steps < STEPS_PER_CALL:
+    state, steps = walk.state, 0
+    while state[_FACET] < len(walk.place) and steps < STEPS_PER_CALL:
         before = state[_CELLS], state[_TABLES], state[_ENTRIES]
-        taken = _attach(state[_FACET], facets, holders, cells, sets, place, masks, frames, state)
+        taken = _attach(state[_FACET], cover, cells, sets, walk)
         if taken < 0:
             state[_CELLS], state[_TABLES], state[_ENTRIES] = before
             break
@@ -93,14 +104,12 @@ def _attach_all(
 
 
 @helper
-def _attach(
-    a: int, facets: Sets, holders: Holders, cells: Skeleton, sets: _Sets, place: np.ndarray,
-    masks: np.ndarray, frames: np.ndarray, state: np.ndarray,
-) -> int:  # fmt: skip
+def _attach(a: int, cover: _Cover, cells: Skeleton, sets: _Sets, walk: _Walk) -> int:
     """Add all the cells that start with `a`, depth first. Returns the steps, or -1 for no room."""
+    facets, masks, frames, state = cover.facets, walk.masks, walk.frames, walk.state
     top = len(frames) - 1
     width = facets.start[a + 1] - facets.start[a]
-    count = _neighbours(a, facets, holders, sets, place, state)
+    count = _neighbours(a, facets, cover.holders, sets, walk.place, state)
     if count < 0:
         return -1
     sample_masks(facets.word, facets.start[a], width, masks)
@@ -116,6 +125,10 @@ def _attach(
         eldest = state[_CELLS]
         steps += count * (width + 8)
         steps += _keep_maximal(cell, depth + 1 < top, first, count, width, cells, sets, state)
+        for child in range(eldest, state[_CELLS] if len(cover.digits) else 0):
+            row = sets.row[at(first + child - eldest)]
+            cells.density[at(child)] = _weight(cover, a, sets.words, row * width)
+            steps += 4 * width
         frames[depth, 0], frames[depth, 1], frames[depth, 2] = eldest, state[_CELLS], first
         frames[depth, 3] = first + count
         if depth + 1 < top:
@@ -179,6 +192,16 @@ def _weigh(sets: _Sets, row: int, width: int, masks: np.ndarray) -> int:
 
 
 @helper
+def _weight(cover: _Cover, a: int, words: np.ndarray, first: int) -> int:
+    """How many points a subset of facet `a` stands for."""
+    total, own = 0, cover.facets.start[at(a)]
+    for w in range(cover.facets.start[at(a + 1)] - own):
+        if words[at(first + w)]:
+            total += weight_of(cover.digits, cover.facets.block[at(own + w)], words[at(first + w)])
+    return total
+
+
+@helper
 def intersect(words: np.ndarray, one: int, other: int, out: int, width: int) -> int:
     """Write the intersection of two runs of words to a third, and return its size."""
     size = 0
@@ -213,9 +236,15 @@ def _is_inside(words: np.ndarray, small: int, large: int, width: int) -> bool:
 
 @helper
 def _keep_maximal(
-    cell: int, tabled: bool, first: int, count: int, width: int, cells: Skeleton, sets: _Sets,
+    cell: int,
+    tabled: bool,
+    first: int,
+    count: int,
+    width: int,
+    cells: Skeleton,
+    sets: _Sets,
     state: np.ndarray,
-) -> int:  # fmt: skip
+) -> int:
     """Make a child of `cell` for each maximal candidate, largest first. Returns the steps."""
     start, size = state[_ENTRIES], count + count // 2 + 1
     if tabled:

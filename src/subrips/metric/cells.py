@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bitsets import ONE, ZERO, lowest_bit, popcount
-from ..budget import STEPS_PER_CALL, Budget
-from ..compiled import at, helper, kernel
+from ..kernel.bitsets import ONE, ZERO, lowest_bit, popcount
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.compiled import at, helper, kernel
 from .distances import EUCLIDEAN, MATRIX, Geometry, distances, power_bound, powers, rank, reach
 
 _NEAR, _FAR = 1, 2
@@ -124,9 +124,13 @@ def _empty_graph(cells: Cells, allowed: float, budget: Budget) -> Graph:
 
 @kernel
 def _group(
-    geometry: Geometry, radius: float, leader: np.ndarray, spread: np.ndarray, row: np.ndarray,
+    geometry: Geometry,
+    radius: float,
+    leader: np.ndarray,
+    spread: np.ndarray,
+    row: np.ndarray,
     first: int,
-) -> tuple[int, int]:  # fmt: skip
+) -> tuple[int, int]:
     """Give each point a leader within `radius`, and note how far each leader's points spread."""
     steps = 0
     for p in range(first, len(leader)):
@@ -171,9 +175,13 @@ def _bands(cells: Cells, allowed: float, low: np.ndarray, high: np.ndarray) -> N
 
 @kernel
 def _join_by_centres(
-    cells: Cells, bounds: tuple[float, float], slopes: tuple[float, float, float], graph: Graph,
-    row: np.ndarray, first: int,
-) -> tuple[int, int]:  # fmt: skip
+    cells: Cells,
+    bounds: tuple[float, float],
+    slopes: tuple[float, float, float],
+    graph: Graph,
+    row: np.ndarray,
+    first: int,
+) -> tuple[int, int]:
     """Bound the distances between two cells by the triangle inequality.
 
     Each threshold t is moved by the cells' radii s. For squares, (t ± s)² = t² ± s (2t ± s).
@@ -201,9 +209,15 @@ def _join_by_centres(
 
 @kernel
 def _join_by_members(
-    cells: Cells, members: _Members, covered: float, allowed: float, graph: Graph,
-    torn: np.ndarray, scratch: tuple[np.ndarray, np.ndarray], first: int,
-) -> tuple[int, int]:  # fmt: skip
+    cells: Cells,
+    members: _Members,
+    covered: float,
+    allowed: float,
+    graph: Graph,
+    torn: np.ndarray,
+    scratch: tuple[np.ndarray, np.ndarray],
+    first: int,
+) -> tuple[int, int]:
     """Read the distances between two cells from the matrix.
 
     Without the triangle inequality, must need not imply may. Such cells are marked as `torn`.
@@ -245,9 +259,14 @@ def _join_by_members(
 
 @helper
 def _classify(
-    matrix: np.ndarray, rows: np.ndarray, low: int, high: int, covered: float, allowed: float,
+    matrix: np.ndarray,
+    rows: np.ndarray,
+    low: int,
+    high: int,
+    covered: float,
+    allowed: float,
     out: np.ndarray,
-) -> None:  # fmt: skip
+) -> None:
     """Mark the points that are near one of the rows, and those that are far from one."""
     for k in range(high - low):
         out[k] = 0

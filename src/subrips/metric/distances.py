@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import at, helper, kernel
+from ..kernel.compiled import at, helper, kernel
 
 EUCLIDEAN, CITYBLOCK, CHEBYSHEV, MATRIX = range(4)
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import STEPS_PER_CALL
-from ..compiled import at, helper, kernel
+from ..kernel.budget import STEPS_PER_CALL
+from ..kernel.compiled import at, helper, kernel
 from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, Geometry, distances
 
 
@@ -54,9 +54,14 @@ def _between_boxes(kind: int, blocks: Blocks, a: int, b: int) -> tuple[float, fl
 
 @kernel
 def _narrow(
-    geometry: Geometry, blocks: Blocks, value: float, wanted: tuple[float, float], gap: np.ndarray,
-    row: np.ndarray, first: int,
-) -> int:  # fmt: skip
+    geometry: Geometry,
+    blocks: Blocks,
+    value: float,
+    wanted: tuple[float, float],
+    gap: np.ndarray,
+    row: np.ndarray,
+    first: int,
+) -> int:
     """Narrow `gap` by pairs that start in block `first` or later. Returns the next block."""
     n, is_matrix = len(geometry.key), geometry.kind == MATRIX
     count, steps = (n + 63) >> 6, 0

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..budget import UNCOUNTED_BYTES, Budget, OutOfMemory
 from ..errors import InputError, LimitError
+from ..kernel.budget import UNCOUNTED_BYTES, Budget, OutOfMemory
 from . import matrices
 from . import space as spaces
-from .distances import CHEBYSHEV, CITYBLOCK, EUCLIDEAN
+from .cloud import SPECTRAL, Cloud
+from .distances import CHEBYSHEV, CITYBLOCK, EUCLIDEAN, MATRIX
 from .space import Space
 
 Metric = str | Callable[[np.ndarray, np.ndarray], float]
@@ -31,37 +32,56 @@ _NORMS = {
 
 def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Space:
     """Check the data, which is never modified, and order it for the kernels."""
+    cloud = check(data, metric, budget, names)
+    if cloud.kind == MATRIX:
+        return _of_matrix(cloud.values, cloud.metric)
+    _reserve_points(cloud.values, budget)
+    if cloud.sphere:
+        return spaces.of_places(cloud.values, cloud.sphere, cloud.metric)
+    return spaces.of_points(cloud.values, cloud.kind, cloud.metric, cloud.names)
+
+
+def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Cloud:
+    """The data as coordinates or as a matrix of its own. The caller's is never modified."""
     if not (isinstance(metric, str) or callable(metric)):
         raise InputError(f"metric must be a name or a function of two points, not {metric!r}.")
     name = metric.lower() if isinstance(metric, str) else "callable"
+    if name in SPECTRAL:
+        from .spectral import coordinates
+
+        rows = data if _is_sparse(data) else _points(_array(data), name)
+        return Cloud(coordinates(rows, name, budget), EUCLIDEAN, name)
     values = _array(data)
     if name == "precomputed":
         side = matrices.side_of(values.shape)
         _reserve_matrix(side, budget)
         matrix = matrices.square(values)
         matrices.tidy(matrix, values.dtype.kind == "f" and values.itemsize < 8)
-        return _of_matrix(matrix, name)
+        return Cloud(matrix, MATRIX, name)
     points = _points(values, name)
-    _reserve_points(points, budget)
     names = names or tuple(str(column) for column in getattr(data, "columns", ()))
     if name in _NORMS:
-        return spaces.of_points(points, _NORMS[name], name, names)
+        return Cloud(points, _NORMS[name], name, names)
     if name in ("geographic", "haversine") and _is_longitude_first(names):
-        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=5)
+        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=6)
         points = points[:, ::-1]
     if name == "geographic":
-        return spaces.of_places(np.radians(_places(points, name, 90)), EARTH_RADIUS_KM, name)
+        return Cloud(np.radians(_places(points, name, 90)), EUCLIDEAN, name, (), EARTH_RADIUS_KM)
     if name == "haversine":
-        return spaces.of_places(_places(points, name, np.pi / 2), 1.0, name)
+        return Cloud(_places(points, name, np.pi / 2), EUCLIDEAN, name, (), 1.0)
     _reserve_matrix(len(points), budget)
     matrix = _pairwise(points, name if isinstance(metric, str) else metric)
     matrices.tidy(matrix, False, f"the matrix of {name} distances")
-    return _of_matrix(matrix, name)
+    return Cloud(matrix, MATRIX, name)
+
+
+def _is_sparse(data: Any) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return bool(sparse and sparse.issparse(data))
 
 
 def _array(data: Any) -> np.ndarray:
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse and sparse.issparse(data):
+    if _is_sparse(data):
         raise InputError(
             "A sparse matrix does not say whether a missing entry is zero or never joins. Pass "
             "data.toarray(), in a distance matrix with inf for the pairs that never join."
@@ -123,7 +143,7 @@ def _points(values: np.ndarray, metric: str) -> np.ndarray:
         warnings.warn(
             "The data is square and symmetric with a zero diagonal, like a distance matrix, but "
             "its rows are taken as points. If it is one, pass metric='precomputed'.",
-            stacklevel=6,
+            stacklevel=7,
         )
     return points
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..compiled import at, kernel
 from ..errors import InputError
+from ..kernel.compiled import at, kernel
 from . import gaps
 from . import layout as layouts
 from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from
@@ -120,8 +120,9 @@ def of_places(radians: np.ndarray, sphere: float, metric: str) -> Space:
     """Latitudes and longitudes on a sphere of the given radius, under great-circle distance."""
     latitude, longitude = radians.T
     # One place has one vector, on the date line and at the poles too.
-    longitude = np.where(np.abs(longitude) >= np.pi, (longitude + np.pi) % (2 * np.pi) - np.pi,
-                         longitude)  # fmt: skip
+    longitude = np.where(
+        np.abs(longitude) >= np.pi, (longitude + np.pi) % (2 * np.pi) - np.pi, longitude
+    )
     ring = np.where(np.abs(latitude) == np.pi / 2, 0.0, np.cos(latitude))
     axes = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
     layout = layouts.of_places(np.degrees(latitude), np.degrees(longitude))
@@ -154,8 +155,15 @@ def of_matrix(matrix: np.ndarray, metric: str) -> Space:
     for cycle in _cycles(sweep):
         first = matrix[cycle[0]].copy()
         for low in range(0, len(cycle), 512):  # In parts, so that Ctrl-C gets through.
-            _reorder(matrix.view(np.int64), cycle, low, first.view(np.int64), sweep,
-                     nearest.view(np.int64), extremes.view(np.int64))  # fmt: skip
+            _reorder(
+                matrix.view(np.int64),
+                cycle,
+                low,
+                first.view(np.int64),
+                sweep,
+                nearest.view(np.int64),
+                extremes.view(np.int64),
+            )
     largest, overall = extremes.tolist()
     layout = layouts.of_matrix(matrix, largest)
     slot, rows = _slots(layout.points.T, sweep)
@@ -177,9 +185,14 @@ def _cycles(order: np.ndarray) -> Iterator[np.ndarray]:
 
 @kernel
 def _reorder(
-    matrix: np.ndarray, cycle: np.ndarray, low: int, first: np.ndarray, order: np.ndarray,
-    nearest: np.ndarray, extremes: np.ndarray,
-) -> None:  # fmt: skip
+    matrix: np.ndarray,
+    cycle: np.ndarray,
+    low: int,
+    first: np.ndarray,
+    order: np.ndarray,
+    nearest: np.ndarray,
+    extremes: np.ndarray,
+) -> None:
     """Move up to 512 rows along a cycle, with their columns put in `order`, in one pass.
 
     It also finds `nearest`, the greatest finite entry and the greatest of all. The floats come as

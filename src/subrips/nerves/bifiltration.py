@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..algebra import grades as checked
-from ..budget import Budget
-from ..compiled import kernel
 from ..filtration.contract import Filtration
-from ..io.atomic import Path, replacing
-from ..io.export import import_multipers
+from ..formats.atomic import Path, replacing
+from ..formats.export import import_multipers
+from ..kernel.budget import Budget
+from ..kernel.compiled import kernel
 from .free import free_blocks
 from .table import bucket_of, index_rows
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import Budget
+from ..kernel.budget import Budget
 from .simplices import Listing, fewest_simplices, list_simplices
 from .vertices import Vertices
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import Budget, Exhausted
-from ..compiled import at, helper, kernel
 from ..errors import LimitError
+from ..kernel.budget import Budget, Exhausted
+from ..kernel.compiled import at, helper, kernel
 from .table import ROWS_PER_CALL, bucket_of, index_rows
 
 # Entries of `Complex.used`.
@@ -42,9 +42,13 @@ Arrays = tuple[np.ndarray, ...]
 
 
 def cone(
-    simplices: Sequence[np.ndarray], densities: Sequence[np.ndarray], relations: np.ndarray,
-    counts: np.ndarray, radii: np.ndarray, budget: Budget,
-) -> tuple[Arrays, Arrays, Arrays]:  # fmt: skip
+    simplices: Sequence[np.ndarray],
+    densities: Sequence[np.ndarray],
+    relations: np.ndarray,
+    counts: np.ndarray,
+    radii: np.ndarray,
+    budget: Budget,
+) -> tuple[Arrays, Arrays, Arrays]:
     """By dimension: the simplices, their minimal grades, and where each one's grades start.
 
     Args:
@@ -86,11 +90,18 @@ def cone(
 def _empty(used: np.ndarray, vertices: int, width: int, budget: Budget) -> Complex:
     rows = np.empty((0, width), np.int32)
     return Complex(
-        used, rows, index_rows(rows, 0, budget), np.empty(0, np.int32), np.empty((0, 3), np.int32),
-        budget.full(vertices, -1, np.int32), rows, budget.full(vertices, 0, np.int32),
-        budget.full(vertices, False, np.bool_), np.arange(vertices, dtype=np.int32),
+        used,
+        rows,
+        index_rows(rows, 0, budget),
+        np.empty(0, np.int32),
+        np.empty((0, 3), np.int32),
+        budget.full(vertices, -1, np.int32),
+        rows,
+        budget.full(vertices, 0, np.int32),
+        budget.full(vertices, False, np.bool_),
+        np.arange(vertices, dtype=np.int32),
         np.empty(width, np.int32),
-    )  # fmt: skip
+    )
 
 
 def _with_room(made: Complex, more: int, budget: Budget) -> Complex:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..algebra import grades as checked
-from ..budget import Budget, Exhausted
 from ..errors import InputError, LimitError
 from ..filtration.contract import Facets, Filtration
-from ..forest import roots
+from ..kernel.budget import Budget, Exhausted
+from ..kernel.forest import roots
 from ..run import machine, options
 from .bifiltration import Bifiltration
 from .census import Census, census, in_words
@@ -96,9 +96,13 @@ class Nerve:
         limit = machine.memory_limit(options.max_memory(max_memory) or self._max_memory)
         densities = [grades[:, 0] for grades in self.grades]
         graded = cone(
-            self.simplices, densities, self.relations, self._counts, self.filtration.radii,
+            self.simplices,
+            densities,
+            self.relations,
+            self._counts,
+            self.filtration.radii,
             Budget(limit),
-        )  # fmt: skip
+        )
         return Bifiltration(self.filtration, *graded)
 
 
@@ -168,9 +172,12 @@ def _generators(
     first_grade = np.append(0, np.cumsum(totals))
     first_vertex = np.append(0, np.cumsum(totals * np.arange(1, len(totals) + 1)))
     out = Listing(
-        np.zeros_like(totals), first_vertex, first_grade,
-        np.empty(first_vertex[-1], np.int32), np.empty((first_grade[-1], 2)),
-    )  # fmt: skip
+        np.zeros_like(totals),
+        first_vertex,
+        first_grade,
+        np.empty(first_vertex[-1], np.int32),
+        np.empty((first_grade[-1], 2)),
+    )
     for index in range(len(counted.counts)):
         for steps in list_simplices(vertices, index, radii[index], out, budget):
             budget.spend(steps)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import ONE, ZERO, Holders, Sets, lowest_bit, popcount
-from ..budget import STEPS_PER_CALL, Budget
-from ..compiled import at, helper, kernel
+from ..kernel import bitsets
+from ..kernel.bitsets import ONE, ZERO, Holders, Sets, lowest_bit, popcount
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.compiled import at, helper, kernel
 from .vertices import Vertices
 
 
@@ -98,9 +98,15 @@ def _count_holders(sets: Sets, old: int, held: np.ndarray) -> None:
 
 @kernel
 def _search(
-    sets: Sets, holders: Holders, numbers: np.ndarray, radius: float, search: Search, facet: int,
-    depth: int, out: Listing,
-) -> tuple[int, int, int]:  # fmt: skip
+    sets: Sets,
+    holders: Holders,
+    numbers: np.ndarray,
+    radius: float,
+    search: Search,
+    facet: int,
+    depth: int,
+    out: Listing,
+) -> tuple[int, int, int]:
     """Go on from a facet and a depth, which is -1 at first. Returns those two, and the steps."""
     top, steps = len(search.turn) - 1, 0
     while facet < len(numbers) and steps <= STEPS_PER_CALL:

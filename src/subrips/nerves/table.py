@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..budget import Budget
-from ..compiled import at, helper, kernel
+from ..kernel.budget import Budget
+from ..kernel.compiled import at, helper, kernel
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 ROWS_PER_CALL = 1 << 20

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import Sets
-from ..budget import Budget
 from ..filtration.contract import Filtration
+from ..kernel import bitsets
+from ..kernel.bitsets import Sets
+from ..kernel.budget import Budget
 
 
 class Vertices(NamedTuple):

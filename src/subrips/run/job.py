@@ -11,16 +11,23 @@ import numpy as np
 
 from ..algebra.module import Module
 from ..algebra.tower import stack
-from ..budget import UNCOUNTED_BYTES, Budget, Exhausted, OutOfIndices, OutOfMemory, OutOfSteps
-from ..columns import Columns
 from ..errors import InputError, Interrupted, LimitError
 from ..filtration.contract import Construction, Facets, Filtration, Scale
 from ..homology.bars import Bars
 from ..homology.cycles import Cycles
 from ..homology.scale import Homology
-from ..io.read import Dataset
+from ..kernel.budget import (
+    UNCOUNTED_BYTES,
+    Budget,
+    Exhausted,
+    OutOfIndices,
+    OutOfMemory,
+    OutOfSteps,
+)
+from ..kernel.columns import Columns
 from ..metric.prepare import Metric, prepare
 from ..metric.space import Space
+from ..readers.read import Dataset
 from . import machine, options, stream
 from .pilot import LADDER, affordable_steps, is_affordable
 from .progress import progress_bar
@@ -53,9 +60,18 @@ class Job:
     """Checks the input, runs the stream within the limits, and hands over what was finished."""
 
     def __init__(
-        self, data: Any, epsilon: Any, metric: Metric, max_radius: Any, construction: str,
-        max_memory: Any, max_steps: Any, n_jobs: Any, executor: Any, progress: Any,
-    ) -> None:  # fmt: skip
+        self,
+        data: Any,
+        epsilon: Any,
+        metric: Metric,
+        max_radius: Any,
+        construction: str,
+        max_memory: Any,
+        max_steps: Any,
+        n_jobs: Any,
+        executor: Any,
+        progress: Any,
+    ) -> None:
         self.epsilon = options.epsilon(epsilon)
         self.is_automatic = False
         self.max_radius = options.max_radius(max_radius)
@@ -240,9 +256,14 @@ class Job:
         )
         horizon = min(self.max_radius, self._reached())
         return Filtration(
-            scales, cast(float, self.epsilon), horizon if horizon < math.inf else None,
-            self.construction, data.metric, data.diameter, data.layout,
-        )  # fmt: skip
+            scales,
+            cast(float, self.epsilon),
+            horizon if horizon < math.inf else None,
+            self.construction,
+            data.metric,
+            data.diameter,
+            data.layout,
+        )
 
     def module(self, filtration: Filtration, degree: int) -> Module:
         done, count = self.finished, len(filtration)

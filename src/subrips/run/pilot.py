@@ -6,10 +6,10 @@ number of scales that each stands for. It never looks at a clock, so the choice 
 
 from collections.abc import Iterator
 
-from .. import bitsets
-from ..budget import Budget, Exhausted
 from ..filtration.contract import Construction, Step
 from ..homology.scale import homology
+from ..kernel import bitsets
+from ..kernel.budget import Budget, Exhausted
 from ..metric.space import Space
 from .stream import up_to
 from .workers import SPACE, Task, Workers, in_order
@@ -41,9 +41,14 @@ def _samples(steps: Iterator[Step], diameter: float) -> Iterator[tuple[Step, int
 
 
 def is_affordable(
-    construction: Construction, space: Space, epsilon: float, max_degree: int, max_radius: float,
-    workers: Workers, budget: Budget,
-) -> bool:  # fmt: skip
+    construction: Construction,
+    space: Space,
+    epsilon: float,
+    max_degree: int,
+    max_radius: float,
+    workers: Workers,
+    budget: Budget,
+) -> bool:
     steps = up_to(construction.plan(space, epsilon), max_radius)
     steps_left = all_steps = affordable_steps(len(space))
     bytes_left = (budget.memory.limit - budget.memory.used) / 2

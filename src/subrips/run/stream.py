@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import bitsets
-from ..bitsets import Sets
-from ..budget import Budget
-from ..columns import Columns
 from ..filtration.contract import Construction, Filtration, Step
 from ..homology.glue import glue
 from ..homology.scale import Homology, homology
+from ..kernel import bitsets
+from ..kernel.bitsets import Sets
+from ..kernel.budget import Budget
+from ..kernel.columns import Columns
 from ..metric.space import Space
 from .workers import SPACE, Workers, in_order
 
@@ -39,9 +39,14 @@ def up_to(steps: Iterable[Step], radius: float) -> Iterator[Step]:
 
 
 def build(
-    construction: Construction, space: Space, steps: Iterator[Step], done: list[Built],
-    workers: Workers, budget: Budget, ahead: int,
-) -> Iterator[Built]:  # fmt: skip
+    construction: Construction,
+    space: Space,
+    steps: Iterator[Step],
+    done: list[Built],
+    workers: Workers,
+    budget: Budget,
+    ahead: int,
+) -> Iterator[Built]:
     """The scales after those that are `done`."""
     facets = done[-1].facets if done else bitsets.from_members([])
     cover, absorb = construction.cover, construction.absorb
@@ -63,9 +68,13 @@ def replay(filtration: Filtration, radius: float, done: list[Built]) -> Iterator
 
 
 def with_homology(
-    scales: Iterator[Built], max_degree: int, previous: Homology | None, workers: Workers,
-    budget: Budget, ahead: int,
-) -> Iterator[tuple[Built, Homology, list[Columns]]]:  # fmt: skip
+    scales: Iterator[Built],
+    max_degree: int,
+    previous: Homology | None,
+    workers: Workers,
+    budget: Budget,
+    ahead: int,
+) -> Iterator[tuple[Built, Homology, list[Columns]]]:
     """Each scale with its homology, and the images there of the bars of the scale before."""
 
     def with_source() -> Iterator[tuple[Built, Homology | None, Homology]]:

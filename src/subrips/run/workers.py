@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from ..budget import Budget, Exhausted
+from ..kernel.budget import Budget, Exhausted
 from ..metric.space import Space
 
 Item = TypeVar("Item")

@@ -71,14 +71,28 @@ def scatter(ax: Axes, points: np.ndarray, size: Any, **looks: Any) -> None:
 def remark(ax: Axes, text: str) -> None:
     """A few words in the middle of axes that have nothing else to show."""
     ax.text(
-        0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", fontsize=LABEL_SIZE,
-        color=style.MUTED, linespacing=1.5, **AS_TEXT,
-    )  # fmt: skip
+        0.5,
+        0.5,
+        text,
+        transform=ax.transAxes,
+        ha="center",
+        va="center",
+        fontsize=LABEL_SIZE,
+        color=style.MUTED,
+        linespacing=1.5,
+        **AS_TEXT,
+    )
 
 
 def key(ax: Axes, handles: list[Any]) -> None:
     """A legend beside the axes, where it hides nothing."""
     ax.legend(
-        handles=handles, loc="upper left", bbox_to_anchor=(1.025, 1), borderaxespad=0,
-        frameon=False, fontsize=TICK_SIZE, labelcolor=style.INK, handlelength=1.4,
-    )  # fmt: skip
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(1.025, 1),
+        borderaxespad=0,
+        frameon=False,
+        fontsize=TICK_SIZE,
+        labelcolor=style.INK,
+        handlelength=1.4,
+    )

@@ -63,9 +63,15 @@ def draw_diagram(ax: Axes, module: Module, found: Slice, radius: float) -> None:
 def _sample(label: str, marker: str, colour: str = style.OTHER_BARS) -> Line2D:
     """A hollow mark for a key."""
     return Line2D(
-        [], [], label=label, marker=marker, color=colour, fillstyle="none", linestyle="",
+        [],
+        [],
+        label=label,
+        marker=marker,
+        color=colour,
+        fillstyle="none",
+        linestyle="",
         markersize=4.5,
-    )  # fmt: skip
+    )
 
 
 def draw_bigraded(ax: Axes, module: Module, window: Window) -> None:
@@ -86,9 +92,16 @@ def draw_bigraded(ax: Axes, module: Module, window: Window) -> None:
     for (name, marker, colour), (places, counts) in zip(kinds, tallies):
         paint = {"facecolors": "none", "edgecolors": colour} if marker == "o" else {"color": colour}
         axes.scatter(
-            ax, places, size * (1 + np.log2(counts) / 2), marker=marker, label=name, clip_on=False,
-            linewidths=min(1.0, size / 25 + 0.3), rasterized=many, **paint,
-        )  # fmt: skip
+            ax,
+            places,
+            size * (1 + np.log2(counts) / 2),
+            marker=marker,
+            label=name,
+            clip_on=False,
+            linewidths=min(1.0, size / 25 + 0.3),
+            rasterized=many,
+            **paint,
+        )
     label = style.radius_label(module.filtration.metric)
     axes.dress(ax, f"H{module.degree}: bigraded Betti numbers", label, "density (points)")
     axes.grade_axes(ax, window)

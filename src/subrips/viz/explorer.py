@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from importlib import resources
 
-from ..io import atomic
-from ..result import Persistence
+from ..api.result import Persistence
+from ..formats import atomic
 from .payload import payload
 
 _SCRIPTS = ("chart.js", "map.js", "bars.js", "cloud.js", "explorer.js")

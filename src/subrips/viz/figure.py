@@ -11,9 +11,9 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.transforms import Bbox
 
 from ..algebra.module import Module
+from ..api.result import Persistence
 from ..errors import InputError
-from ..io import atomic
-from ..result import Persistence
+from ..formats import atomic
 from . import axes, panels, style
 from .bars import Slice, prominent
 from .grid import Window, chosen_window
@@ -113,9 +113,14 @@ def _modules(result: Persistence, degrees: Any) -> list[Module]:
 
 
 def _compose(
-    figure: Figure, result: Persistence, degrees: Any, density: int | None,
-    max_radius: float | None, max_density: int | None, title: str | None,
-) -> None:  # fmt: skip
+    figure: Figure,
+    result: Persistence,
+    degrees: Any,
+    density: int | None,
+    max_radius: float | None,
+    max_density: int | None,
+    title: str | None,
+) -> None:
     modules = _modules(result, degrees)
     windows = [chosen_window(module, max_radius, max_density, density) for module in modules]
     loops = [prominent(m, m.features(density)) for m in modules if m.degree == 1]
@@ -128,9 +133,11 @@ def _compose(
     is_wide = scene.kind != "line" and size[0] > 1.6 * size[1] * scene.stretch
     # Each row is a map, its bars, and a gap.
     cells = figure.add_gridspec(
-        3 * len(modules), 2, width_ratios=[1.25 if is_wide else 0.85, 1],
+        3 * len(modules),
+        2,
+        width_ratios=[1.25 if is_wide else 0.85, 1],
         height_ratios=[1, 0.27, 0.05] * len(modules),
-    )  # fmt: skip
+    )
     for row, (module, window) in enumerate(zip(modules, windows)):
         places = cells[3 * row : 3 * row + 2, 0], cells[3 * row, 1], cells[3 * row + 1, 1]
         _draw_row(figure, places, module, window, scene, density)
@@ -143,15 +150,26 @@ def _compose(
     ]
     for top, text, points, weight, colour in lines:
         figure.text(
-            0.015, top / height, text, va="top", fontsize=points, weight=weight, color=colour,
-            linespacing=1.4, **axes.AS_TEXT,
-        )  # fmt: skip
+            0.015,
+            top / height,
+            text,
+            va="top",
+            fontsize=points,
+            weight=weight,
+            color=colour,
+            linespacing=1.4,
+            **axes.AS_TEXT,
+        )
 
 
 def _draw_row(
-    figure: Figure, places: Sequence[SubplotSpec], module: Module, window: Window, scene: Scene,
+    figure: Figure,
+    places: Sequence[SubplotSpec],
+    module: Module,
+    window: Window,
+    scene: Scene,
     density: int | None,
-) -> None:  # fmt: skip
+) -> None:
     data, above, below = (figure.add_subplot(place) for place in places)
     found = Slice(module, density)
     panels.draw_features(data, scene, module.degree, found)

@@ -11,8 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..algebra.module import Module
-from ..io.dataset import counted
-from ..summary import noun
+from ..wording import counted, noun
 from . import axes, style
 from .bars import Bar, Slice
 from .grid import Window, betti_grid
@@ -93,10 +92,13 @@ def draw_map(ax: Axes, module: Module, window: Window, *, certified: bool) -> No
     levels, name = style.levels(greatest), style.plural(module.degree)
     colours = style.LEVEL_COLOURS[: len(levels)]
     ax.pcolormesh(
-        grid.radii, axes.row_edge(grid.densities), np.minimum(grid.values, levels[-1]),
-        cmap=ListedColormap(colours), rasterized=True,
+        grid.radii,
+        axes.row_edge(grid.densities),
+        np.minimum(grid.values, levels[-1]),
+        cmap=ListedColormap(colours),
+        rasterized=True,
         norm=BoundaryNorm(np.append(levels, levels[-1] + 1) - 0.5, len(levels)),
-    )  # fmt: skip
+    )
     what = f"certified {name}" if certified else f"{name}, not certified"
     radius = style.radius_label(module.filtration.metric)
     axes.dress(ax, f"H{module.degree}: number of {what}", radius, "density (points)")
@@ -129,9 +131,15 @@ def draw_bars(ax: Axes, bars: Sequence[Bar], coloured: int, radius: float, rows:
         if goes_on:
             sure = feature is not None and feature.death >= radius
             ax.plot(
-                1.014, row, ">", color=colour if sure else style.UNCERTAIN, markersize=3.5,
-                markeredgewidth=0, clip_on=False, transform=ax.get_yaxis_transform(),
-            )  # fmt: skip
+                1.014,
+                row,
+                ">",
+                color=colour if sure else style.UNCERTAIN,
+                markersize=3.5,
+                markeredgewidth=0,
+                clip_on=False,
+                transform=ax.get_yaxis_transform(),
+            )
     spare = max(rows - len(bars), 0) / 2
     ax.set_ylim(len(bars) + spare - 0.2, -0.8 - spare)
     ax.set_yticks([])

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..algebra.features import Feature
 from ..algebra.module import Module
-from ..io.dataset import counted
-from ..result import Persistence
-from ..summary import noun
+from ..api.result import Persistence
+from ..wording import counted, noun
 from . import grid, style
 from .bars import Bar, Slice, prominent
 from .scene import Scene, best_view, scene_of, strokes
@@ -43,13 +42,16 @@ def payload(result: Persistence) -> dict[str, Any]:
         "radiusLabel": style.radius_label(result.filtration.metric),
         "whole": grid.whole(result.filtration)._asdict(),
         "colours": {
-            "features": style.FEATURE_COLOURS, "levels": style.LEVEL_COLOURS,
-            "points": style.POINTS, "bars": style.OTHER_BARS, "uncertain": style.UNCERTAIN,
+            "features": style.FEATURE_COLOURS,
+            "levels": style.LEVEL_COLOURS,
+            "points": style.POINTS,
+            "bars": style.OTHER_BARS,
+            "uncertain": style.UNCERTAIN,
         },
         "scene": canvas.describe([feature.points for feature in loops]),
         "firstDegree": 1 if loops else 0,
         "degrees": degrees,
-    }  # fmt: skip
+    }
 
 
 def _thinned(n_points: int, scene: Scene, drawn: int, degrees: list[dict[str, Any]]) -> str:
@@ -81,11 +83,15 @@ class _Canvas:
     def describe(self, loops: list[np.ndarray]) -> dict[str, Any]:
         scene = self.scene
         return {
-            "kind": scene.kind, "axes": scene.axes, "note": scene.note, "stretch": scene.stretch,
-            "centre": self.centre.tolist(), "size": self.size.tolist(),
+            "kind": scene.kind,
+            "axes": scene.axes,
+            "note": scene.note,
+            "stretch": scene.stretch,
+            "centre": self.centre.tolist(),
+            "size": self.size.tolist(),
             "view": best_view(scene, loops).tolist() if scene.kind == "space" else None,
             "points": self.coordinates(scene.points[self.rows]),
-        }  # fmt: skip
+        }
 
     def shape(self, feature: Feature, degree: int) -> dict[str, Any]:
         """A loop as lines. A set of points as a list or as bits, whichever is shorter."""

@@ -48,10 +48,13 @@ def scene_of(layout: Layout) -> Scene:
         spread = np.random.default_rng(0).uniform(size=len(points))
         low, high = _box(points)
         return Scene(
-            np.column_stack([points, spread]), (names[0], ""), "line",
+            np.column_stack([points, spread]),
+            (names[0], ""),
+            "line",
             note or "spread out vertically at random",
-            np.append(low, -0.3), np.append(high, 1.3),
-        )  # fmt: skip
+            np.append(low, -0.3),
+            np.append(high, 1.3),
+        )
     return Scene(points, names, "plane" if points.shape[1] == 2 else "space", note, *_box(points))
 
 

@@ -2,14 +2,20 @@
 
 import unicodedata
 
-from ..io.dataset import counted
-from ..result import Persistence
-from ..summary import noun
+from ..api.result import Persistence
+from ..wording import counted, noun
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 FEATURE_COLOURS = (
-    "#D55E00", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#222222", "#D9CB1E",
-)  # fmt: skip
+    "#D55E00",
+    "#0072B2",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#222222",
+    "#D9CB1E",
+)
 INK = "#222222"
 MUTED = "#5F6670"
 POINTS = "#9AA1AA"
@@ -36,9 +42,17 @@ def level_labels(greatest: int) -> list[str]:
 
 # One for each class. They darken steadily, so their order survives in grey.
 LEVEL_COLOURS = (
-    "#FFFFFF", "#F6E08A", "#A9D47F", "#56BC96", "#2A9DA8",
-    "#2A78AE", "#35529E", "#3F2F80", "#32154F", "#0D0618",
-)  # fmt: skip
+    "#FFFFFF",
+    "#F6E08A",
+    "#A9D47F",
+    "#56BC96",
+    "#2A9DA8",
+    "#2A78AE",
+    "#35529E",
+    "#3F2F80",
+    "#32154F",
+    "#0D0618",
+)
 
 
 def plain(text: str, longest: int) -> str:

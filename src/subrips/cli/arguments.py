@@ -1,0 +1,131 @@
+"""The command line's grammar and help."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from ..run import options
+from ..run.job import CONSTRUCTIONS
+from ..version import __version__
+from . import source
+
+_EPILOGUE = "Exit status: 0 done, 2 bad input or usage, 3 a limit, 130 interrupted."
+
+
+def _checked(check: Callable[[Any], Any]) -> Callable[[str], Any]:
+    """Apply the library's check of an option before any file is read."""
+
+    def convert(text: str) -> Any:
+        value: Any = text
+        for number in (float, int):
+            try:
+                value = number(text)
+            except ValueError:
+                break
+        try:
+            check(value)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        return value
+
+    return convert
+
+
+def _degree(name: str) -> Callable[[str], int]:
+    check = _checked(lambda value: options.whole_number(value, name, 0, options.MAX_DEGREE))
+    return lambda text: int(check(text))
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    source.add_arguments(command)
+    add(
+        "--metric",
+        metavar="M",
+        default="euclidean",
+        help="a SciPy or scikit-learn name, precomputed, or geographic (latitude and longitude "
+        "in degrees); default euclidean",
+    )
+    add(
+        "--epsilon",
+        metavar="E",
+        default="auto",
+        type=_checked(options.epsilon),
+        help="radii are right within a factor 1+E; 0 is exact; default auto",
+    )
+    add(
+        "--max-radius",
+        metavar="R",
+        type=_checked(options.max_radius),
+        help="stop at this radius, which is half a diameter",
+    )
+    add("--construction", default="greedy", choices=CONSTRUCTIONS, help="default greedy")
+    add(
+        "--max-memory",
+        metavar="M",
+        type=_checked(options.max_memory),
+        help="such as 4GB; default 60%% of what is free",
+    )
+    add(
+        "--max-steps",
+        metavar="N",
+        type=_checked(options.max_steps),
+        help="steps of search for one scale, such as 1e12; default minutes' worth",
+    )
+    add(
+        "--jobs",
+        metavar="N",
+        default=-1,
+        type=_checked(options.n_jobs),
+        help="threads; default all cores",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run the scales on this Dask cluster")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="subrips",
+        description="Find clusters and loops that outliers cannot fake or hide.",
+        epilog=_EPILOGUE,
+    )
+    top.add_argument("--version", action="version", version=f"subrips {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would break when a later release adds an option.
+        sub = commands.add_parser(
+            name, help=purpose, description=purpose, epilog=_EPILOGUE, allow_abbrev=False
+        )
+        sub.add_argument("--quiet", action="store_true", help="show no progress and no notices")
+        return sub
+
+    compute = command("compute", "find the certified clusters and loops in a file")
+    _add_input(compute)
+    add = compute.add_argument
+    add(
+        "--max-degree",
+        metavar="K",
+        default=1,
+        type=_degree("max_degree"),
+        help="0 for clusters, 1 for loops too (default), 2 for voids too",
+    )
+    add("--output", metavar="RESULT", help="save the result, for export, view and subrips.load")
+    add("--plot", metavar="IMAGE", help="draw a figure: .png, .svg or .pdf")
+    add("--json", action="store_true", help="print JSON in place of the summary")
+
+    add = command("export", "write a saved module for multipers or RIVET").add_argument
+    add("result", metavar="RESULT", help="a file from compute --output")
+    add("--degree", metavar="K", default=1, type=_degree("degree"), help="default 1")
+    add("--format", default="scc", choices=("scc", "firep"), help="default scc")
+    add("--output", metavar="FILE", required=True, help="the file to write")
+
+    add = command("view", "write a page on which to explore a saved result").add_argument
+    add("result", metavar="RESULT", help="a file from compute --output")
+    add("--output", metavar="PAGE.html", required=True, help="the page to write")
+
+    nerve = command("nerve", "write the paper's presentation (G, H) of the nerve as JSON")
+    _add_input(nerve)
+    add = nerve.add_argument
+    add("--max-dimension", metavar="K", default=2, type=_degree("max_dimension"), help="default 2")
+    add("--output", metavar="FILE.json", required=True, help="the file to write")
+    return top

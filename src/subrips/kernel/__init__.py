@@ -1,0 +1,1 @@
+"""Compiling and its cache, budgets, and the data structures that kernels share."""

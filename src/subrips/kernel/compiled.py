@@ -1,0 +1,43 @@
+"""How functions are compiled.
+
+Compilation is lazy, and never uses `fastmath`: ties between distances decide what is a simplex.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from .cache import keep_on_disk
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Index as `array[at(i)]` in a hot loop. A signed index may count from the end, and the test for
+# that turns vector loads into gathers.
+at = cast(Callable[[Any], int], np.uint64)
+
+# Pass a constant or a 32-bit value through these, or Numba compiles the callee again for its type.
+whole = cast(Callable[[Any], int], np.int64)
+truth = cast(Callable[[Any], bool], np.bool_)
+
+_njit: Any = numba.njit  # Its stubs lack the options that we use.
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and that works in arrays that it is given.
+
+    It cannot allocate or return an array. In exchange it counts no references, which would
+    cost more than the arithmetic in our loops, and the budget sees all the memory that it uses.
+    """
+    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    compiled = _njit(**options)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        keep_on_disk(compiled)
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, _njit(_nrt=False, error_model="numpy", **options)(function))

@@ -1,0 +1,18 @@
+"""The caller's data once it has been checked, in the caller's order."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# The metrics that depend on all the points, through the graph of nearest neighbours.
+SPECTRAL = ("diffusion", "resistance")
+
+
+class Cloud(NamedTuple):
+    """Finite float64 points, perhaps the caller's own array, or a tidy matrix of our own."""
+
+    values: np.ndarray
+    kind: int  # A norm, or MATRIX.
+    metric: str
+    names: tuple[str, ...] = ()  # Of the columns.
+    sphere: float = 0.0  # If not zero, `values` are latitudes and longitudes on this radius.
