@@ -1,9 +1,12 @@
 """What a reader returns."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..errors import InputError
 
 Floats = NDArray[np.float64]
 
@@ -24,6 +27,8 @@ class Dataset:
         One line that says how the file was read.
     notices
         What was left out, and each guess with the option that overrides it.
+    row_names
+        The file's own name for each point. Empty if it has none.
     """
 
     data: Floats
@@ -31,3 +36,16 @@ class Dataset:
     columns: tuple[str, ...] = ()
     description: str = ""
     notices: tuple[str, ...] = ()
+    row_names: tuple[str, ...] = ()
+
+
+def unpack(data: Any, metric: Any) -> tuple[Any, Any, tuple[str, ...]]:
+    """The values, the metric and the column names of whatever a caller passed as data."""
+    if not isinstance(data, Dataset):
+        return data, metric, ()
+    if data.metric == "precomputed" and metric not in ("euclidean", "precomputed"):
+        raise InputError(
+            f"The file holds a distance matrix, so the metric {metric!r} cannot apply. "
+            "Leave it out, or read the rows as points with --format point-cloud."
+        )
+    return data.data, data.metric if metric == "euclidean" else metric, data.columns
