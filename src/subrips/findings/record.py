@@ -82,3 +82,8 @@ class Answer:
     stories: tuple[Story, ...] = ()
     notes: tuple[str, ...] = ()
     is_partial: bool = False
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The number of findings in each degree."""
+        return tuple(len(reading.findings) for reading in self.readings)
