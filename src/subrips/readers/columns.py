@@ -8,16 +8,17 @@ from contextlib import suppress
 
 from ..errors import InputError
 from ..wording import listed, quoted
+from .notices import note
 from .source import WESTERN
 
-Columns = str | int | Iterable[str | int]
+ColumnChoice = str | int | Iterable[str | int]
 Wanted = tuple[str | int, ...]
 
 _POSITIONS = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gbk")
 
 
-def check_columns(columns: Columns | None) -> Wanted | None:
+def check_columns(columns: ColumnChoice | None) -> Wanted | None:
     if columns is None:
         return None
     try:
@@ -34,9 +35,9 @@ def check_columns(columns: Columns | None) -> Wanted | None:
     return wanted
 
 
-def select(wanted: Wanted, names: Sequence[str], width: int, notices: list[str]) -> list[int]:
+def select(wanted: Wanted, names: Sequence[str], width: int) -> list[int]:
     """The indices, from 0, of the columns that were asked for."""
-    chosen = [column for item in wanted for column in _find(item, names, width, notices)]
+    chosen = [column for item in wanted for column in _find(item, names, width)]
     seen = set()
     for column in chosen:
         if column in seen:
@@ -51,7 +52,7 @@ def label(column: int, names: Sequence[str]) -> str:
     return f"column {column + 1}{name}"
 
 
-def _find(item: str | int, names: Sequence[str], width: int, notices: list[str]) -> Sequence[int]:
+def _find(item: str | int, names: Sequence[str], width: int) -> Sequence[int]:
     if isinstance(item, int):
         return _positions(item, item, width)
     span = _POSITIONS.fullmatch(item.strip())
@@ -63,7 +64,7 @@ def _find(item: str | int, names: Sequence[str], width: int, notices: list[str])
         )
     if matches:
         if span and int(span[1]) != matches[0] + 1:
-            notices.append(
+            note(
                 f"In --columns, {item} is taken as the name of column {matches[0] + 1}, "
                 "not as a position."
             )

@@ -7,10 +7,14 @@ from typing import BinaryIO
 
 from ..errors import InputError
 from ..wording import quoted
-from . import npy, rivet, workbook
-from .columns import Columns, Wanted, check_columns
+from .columns import ColumnChoice, Wanted, check_columns
 from .dataset import Dataset
-from .delimited import (
+from .filetypes import npy, rivet, workbook
+from .filetypes.off import is_off_keyword, read_off
+from .notices import collect
+from .shapes import MATRICES, TRIANGLES
+from .source import Lines, open_bytes, peek
+from .text.delimited import (
     MIXED,
     SEPARATORS,
     SPACES,
@@ -21,11 +25,8 @@ from .delimited import (
     is_stuck,
     split_lines,
 )
-from .off import is_off_keyword, read_off
-from .shapes import MATRICES, TRIANGLES
-from .source import Lines, open_bytes, peek
-from .table import read_table
-from .triangle import read_padded, read_triangle
+from .text.table import read_table
+from .text.triangle import read_padded, read_triangle
 
 __all__ = ["FORMATS", "Dataset", "read"]
 
@@ -42,7 +43,7 @@ logger = logging.getLogger("subrips")
 
 
 def read(
-    path: str | os.PathLike[str], *, format: str | None = None, columns: Columns | None = None
+    path: str | os.PathLike[str], *, format: str | None = None, columns: ColumnChoice | None = None
 ) -> Dataset:
     """Read points or a distance matrix from a file.
 
@@ -77,10 +78,9 @@ def read(
     path = os.fsdecode(path)
     name = "standard input" if path == "-" else path if path.isprintable() and path else repr(path)
     format = format or _RIPSER_ENDINGS.get(os.path.splitext(path.removesuffix(".gz"))[1])
-    notices: list[str] = []
     try:
-        with open_bytes(os.path.expanduser(path)) as stream:
-            kind, dataset = _read_stream(stream, format, wanted, notices)
+        with collect() as notices, open_bytes(os.path.expanduser(path)) as stream:
+            kind, dataset = _read_stream(stream, format, wanted)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
@@ -93,7 +93,7 @@ def read(
 
 
 def _read_stream(
-    stream: BinaryIO, format: str | None, wanted: Wanted | None, notices: list[str]
+    stream: BinaryIO, format: str | None, wanted: Wanted | None
 ) -> tuple[str, Dataset]:
     """The kind of file, in words, and its contents."""
     head = peek(stream, 8)
@@ -102,50 +102,45 @@ def _read_stream(
     if format and not shape and format != found and (found or format in ("npy", "xlsx")):
         raise InputError(f"its contents are {found or 'text'}, not {format}. Leave out --format.")
     if found == "npy":
-        return "NumPy array", npy.read_npy(stream, shape, wanted, notices)
+        return "NumPy array", npy.read_npy(stream, shape, wanted)
     if found == "xlsx":
-        title, sheet = workbook.read_workbook(stream, notices)
-        return f"workbook, sheet {quoted(title)}", _read_sheet(sheet, shape, wanted, notices)
+        title, sheet = workbook.read_workbook(stream)
+        return f"workbook, sheet {quoted(title)}", _read_sheet(sheet, shape, wanted)
 
-    lines = Lines(stream, notices)
+    lines = Lines(stream)
     _, first = next(content(lines), (0, ""))
     if format == "off" or (format in (None, "point-cloud") and is_off_keyword(first)):
-        return "OFF", read_off(lines, wanted, notices)
+        return "OFF", read_off(lines, wanted)
     if format == "rivet" or rivet.is_flag(first):
-        preamble = rivet.read_preamble(lines, notices)
+        preamble = rivet.read_preamble(lines)
         shape = shape or preamble.format
-        _, dataset = _read_text(preamble.data, shape, tuple(SEPARATORS), wanted, notices)
+        _, dataset = _read_text(preamble.data, shape, tuple(SEPARATORS), wanted)
         rivet.check_function(preamble, len(dataset.data))
         return "RIVET", dataset
     candidates = _DIALECTS.get(format or "", tuple(SEPARATORS))
-    return _read_text(lines, shape, candidates, wanted, notices)
+    return _read_text(lines, shape, candidates, wanted)
 
 
 def _read_text(
-    lines: NumberedLines,
-    shape: str | None,
-    candidates: tuple[str, ...],
-    wanted: Wanted | None,
-    notices: list[str],
+    lines: NumberedLines, shape: str | None, candidates: tuple[str, ...], wanted: Wanted | None
 ) -> tuple[str, Dataset]:
     separator = find_separator(lines, candidates)
-    sheet = split_lines(lines, separator, notices)
+    sheet = split_lines(lines, separator)
     stuck = (row for row in sheet.rows if row.words and all(map(is_stuck, row.words.values())))
     if MIXED in candidates and separator != MIXED and not wanted and any(stuck):
         # Ripser takes any separators in a triangle, and they may change from line to line.
-        mixed = split_lines(lines, MIXED, notices)
-        if shape in TRIANGLES or read_triangle(mixed.rows, shape, []):
-            separator, sheet = MIXED, mixed
+        mixed = split_lines(lines, MIXED)
+        with collect():
+            if shape in TRIANGLES or read_triangle(mixed.rows, shape):
+                separator, sheet = MIXED, mixed
     kind = f"text with {SEPARATORS[separator]}" + " and decimal commas" * sheet.decimal_commas
-    return kind, _read_sheet(sheet, shape, wanted, notices)
+    return kind, _read_sheet(sheet, shape, wanted)
 
 
-def _read_sheet(
-    sheet: Sheet, shape: str | None, wanted: Wanted | None, notices: list[str]
-) -> Dataset:
-    if not wanted and (padded := read_padded(sheet, shape, notices)):
+def _read_sheet(sheet: Sheet, shape: str | None, wanted: Wanted | None) -> Dataset:
+    if not wanted and (padded := read_padded(sheet, shape)):
         return padded
-    triangle = read_triangle(sheet.rows, shape, notices)
+    triangle = read_triangle(sheet.rows, shape)
     if triangle and wanted:
         raise InputError("a triangle of distances has no columns to choose. Leave out --columns.")
-    return triangle or read_table(sheet, shape, wanted, notices)
+    return triangle or read_table(sheet, shape, wanted)

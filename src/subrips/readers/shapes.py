@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..wording import counted, listed
 from .columns import label
 from .dataset import Dataset, Floats
+from .notices import note
 from .source import check_count
 
 TRIANGLES = ("lower-distance", "upper-distance")
@@ -32,21 +33,19 @@ class Block(NamedTuple):
     selected: bool = False  # the user chose the columns
 
 
-def interpret(block: Block, format: str | None, notices: list[str]) -> Dataset:
+def interpret(block: Block, format: str | None) -> Dataset:
     if format == "point-cloud":
         return points(block)
     values = block.values
     if not block.selected and values.shape[0] != values.shape[1]:
-        values = _without_numbered_labels(values, notices)
+        values = _without_numbered_labels(values)
     height, width = values.shape
     if format in TRIANGLES:
         return _half_of(values, format)
     if format == "distance":
         if height == width and (height > 1 or values[0, 0] == 0):
             if half := _filled_half(values):
-                notices.append(
-                    f"One half of the matrix is zero. To read the other, pass --format {half}."
-                )
+                note(f"One half of the matrix is zero. To read the other, pass --format {half}.")
             return _matrix(values, "square")
         if min(height, width) == 1 and side_of_triangle(values.size):
             return from_triangle(values.ravel(), "upper-distance")  # SciPy's condensed form
@@ -55,10 +54,10 @@ def interpret(block: Block, format: str | None, notices: list[str]) -> Dataset:
             f"{counted(width, 'number')}. For points, pass --format point-cloud; for a triangle, "
             "lower-distance or upper-distance."
         )
-    if height == width > 1 and _is_matrix(values, notices):
+    if height == width > 1 and _is_matrix(values):
         return _matrix(values, "square")
     if not block.selected:
-        _check_not_distances(values, bool(block.names), notices)
+        _check_not_distances(values, bool(block.names))
     return points(block)
 
 
@@ -152,7 +151,7 @@ def _filled_half(square: Floats) -> str | None:
     return "lower-distance" if lower else "upper-distance"
 
 
-def _is_matrix(square: Floats, notices: list[str]) -> bool:
+def _is_matrix(square: Floats) -> bool:
     """What is nearly a distance matrix is one, so that its flaw is reported and not computed on."""
     zero, symmetry = has_zero_diagonal(square), _symmetric_share(square)
     if zero and symmetry == 1:
@@ -166,7 +165,7 @@ def _is_matrix(square: Floats, notices: list[str]) -> bool:
     else:
         return False
     if len(square) == 2:
-        notices.append(
+        note(
             f"The table is square and {evidence}. It is read as two points; "
             "if it holds distances, pass --format distance."
         )
@@ -174,7 +173,7 @@ def _is_matrix(square: Floats, notices: list[str]) -> bool:
     cure = "If its rows are points, pass --format point-cloud."
     if half := _filled_half(square):
         cure += f" If only one half is filled in, pass --format {half}."
-    notices.append(f"The table is square and {evidence}. It is read as a distance matrix. {cure}")
+    note(f"The table is square and {evidence}. It is read as a distance matrix. {cure}")
     return True
 
 
@@ -188,7 +187,7 @@ def _are_labels(numbers: Floats) -> bool:
     return bool((numbers == np.round(numbers)).all()) and len(np.unique(numbers)) == len(numbers)
 
 
-def _without_numbered_labels(values: Floats, notices: list[str]) -> Floats:
+def _without_numbered_labels(values: Floats) -> Floats:
     """A matrix, less one row or column of labels that are numbers; anything else as it is."""
     height, width = values.shape
     if abs(height - width) != 1 or min(height, width) < 3:
@@ -200,14 +199,14 @@ def _without_numbered_labels(values: Floats, notices: list[str]) -> Floats:
     )
     if not (_are_labels(labels) and _resembles_distances(rest)):
         return values
-    notices.append(
+    note(
         f"Left out the first {side} as the labels of a distance matrix. "
         "If the rows are points, pass --format point-cloud."
     )
     return rest
 
 
-def _check_not_distances(values: Floats, named: bool, notices: list[str]) -> None:
+def _check_not_distances(values: Floats, named: bool) -> None:
     """Before taking a rectangle for points: is it a matrix cut short, or a triangle in a line?"""
     height, width = values.shape
     side = min(height, width)
@@ -226,4 +225,4 @@ def _check_not_distances(values: Floats, named: bool, notices: list[str]) -> Non
     )
     if height == 1 and width > 3:
         raise InputError(f"its one row {doubt}. For a single point, pass --format point-cloud.")
-    notices.append(f"The {values.size:,} numbers are read as coordinates, but {doubt}.")
+    note(f"The {values.size:,} numbers are read as coordinates, but {doubt}.")

@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from typing import BinaryIO, cast
 
 from ..errors import InputError
+from .notices import note
 
 MAX_BYTES = 2 * 2**30  # of a file after unpacking, and of the array made from it
 MAX_LINES = 5_000_000
@@ -129,9 +130,8 @@ class Lines:
     Each iteration starts again from the top, so that the text is never held in memory.
     """
 
-    def __init__(self, stream: BinaryIO, notices: list[str]) -> None:
+    def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
-        self._notices = notices
         self._encoding = _encoding(peek(stream, 4096))
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
@@ -168,9 +168,7 @@ class Lines:
         """Digits are the same in every legacy code page, so a wrong guess only garbles names."""
         if not _UNDECODED.search(line):
             return line
-        notice = "The text is not UTF-8, so names are read as Windows-1252. No number is affected."
-        if notice not in self._notices:
-            self._notices.append(notice)
+        note("The text is not UTF-8, so names are read as Windows-1252. No number is affected.")
         return line.encode(errors="surrogateescape").decode("latin-1").translate(WESTERN)
 
 

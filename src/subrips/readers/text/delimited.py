@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ..errors import InputError
-from ..wording import listed
-from .cells import HEAD, Row, RowParser, decimal_mark, is_number
-from .source import check_count
+from ...errors import InputError
+from ...wording import listed
+from ..notices import note
+from ..source import check_count
+from .rows import HEAD, Row, RowParser, decimal_mark, is_number
 
 NumberedLines = Iterable[tuple[int, str]]
 
@@ -89,15 +90,15 @@ def is_stuck(cell: str) -> bool:
     return not is_number(cell) or (" " in cell.strip() and "," not in cell and "." not in cell)
 
 
-def split_lines(lines: NumberedLines, separator: str, notices: list[str]) -> Sheet:
-    mark = _find_mark(lines, separator, notices)
-    parser = RowParser(mark, notices)
+def split_lines(lines: NumberedLines, separator: str) -> Sheet:
+    mark = _find_mark(lines, separator)
+    parser = RowParser(mark)
     hidden: list[str] = []
     for number, cells in _records(lines, separator, hidden):
         parser.add(number, cells)
         check_count(parser.size)
     if hidden:
-        notices.append(
+        note(
             f"Lines that start with # are skipped as comments, even rows: line {listed(hidden)}. "
             "If the # is part of a name, put the name in quotes."
         )
@@ -113,7 +114,7 @@ def split_lines(lines: NumberedLines, separator: str, notices: list[str]) -> She
     return Sheet(parser.rows, spaced, names, mark == ",", parser.blank, hashed)
 
 
-def _find_mark(lines: NumberedLines, separator: str, notices: list[str]) -> str | None:
+def _find_mark(lines: NumberedLines, separator: str) -> str | None:
     if separator == MIXED:
         return "."
     sign = '"' if separator == "," else ","  # what a line with a comma inside a cell must hold
@@ -124,7 +125,7 @@ def _find_mark(lines: NumberedLines, separator: str, notices: list[str]) -> str 
         for number, cells in _records(lines, separator):
             for cell in cells:
                 if "," in cell and is_number(cell):
-                    notices.append(
+                    note(
                         f"Line {number}: the comma in {cell.strip()} is read as a decimal mark, as "
                         "is usual with semicolons. If it parts thousands, save the file without it."
                     )

@@ -6,18 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted, quoted
-from .cells import HEAD, Row, is_missing
-from .dataset import Dataset, Floats
+from ...errors import InputError
+from ...wording import counted, quoted
+from ..dataset import Dataset, Floats
+from ..notices import collect, note
+from ..shapes import TRIANGLES, from_triangle
+from ..source import check_count
+from .complaints import skipped_notice, stray_line
 from .delimited import Sheet
-from .header import are_row_numbers, counts_rows, skipped_notice, stray_line
-from .shapes import TRIANGLES, from_triangle
-from .source import check_count
+from .numbered import are_row_numbers, counts_rows
+from .rows import HEAD, Row, is_missing
 from .table import read_table
 
 
-def read_triangle(rows: Sequence[Row], format: str | None, notices: list[str]) -> Dataset | None:
+def read_triangle(rows: Sequence[Row], format: str | None) -> Dataset | None:
     """The matrix, or None if the rows are to be read as a table.
 
     A triangle shows by rows that grow or shrink one number at a time. Once `format` names a
@@ -42,15 +44,15 @@ def read_triangle(rows: Sequence[Row], format: str | None, notices: list[str]) -
 
     pieces = [_entries(row, labelled) for row in filled]
     if skipped:
-        notices.append(skipped_notice(rows[:skipped]))
+        note(skipped_notice(rows[:skipped]))
     if labelled:
-        notices.append("Left out the labels in column 1.")
+        note("Left out the labels in column 1.")
     if shape:
-        pieces = _without_diagonal(pieces, shape, format in TRIANGLES, notices)
+        pieces = _without_diagonal(pieces, shape, format in TRIANGLES)
     return from_triangle(np.concatenate(pieces), shape or str(format))
 
 
-def read_padded(sheet: Sheet, format: str | None, notices: list[str]) -> Dataset | None:
+def read_padded(sheet: Sheet, format: str | None) -> Dataset | None:
     """A square matrix whose diagonal, or one half, is all marks such as NA; else None.
 
     The gaps are filled in, and the rows are read as a table, which finds their labels.
@@ -75,9 +77,9 @@ def read_padded(sheet: Sheet, format: str | None, notices: list[str]) -> Dataset
         if gaps[1] and _is_ragged(body[1], first) and not (cornered and body[1].has_number(0)):
             continue  # `read_triangle` reads these, unless their labels are numbers
         body = [_with_entries(row, first, entries) for row, entries in zip(body, square)]
-        found: list[str] = []
         try:
-            dataset = read_table(sheet._replace(rows=rows[:-side] + body), format, None, found)
+            with collect() as found:
+                dataset = read_table(sheet._replace(rows=rows[:-side] + body), format, None)
         except InputError:
             continue  # the rows above are data too, so the gaps are errors
         if dataset.metric != "precomputed" or len(dataset.data) != side:
@@ -85,11 +87,12 @@ def read_padded(sheet: Sheet, format: str | None, notices: list[str]) -> Dataset
         diagonal, half = gaps
         if half and format == f"{half}-distance":
             raise InputError(f"the half that --format {format} reads is empty. Pass the other one.")
-        notices.extend(found)
+        for notice in found:
+            note(notice)
         if half:
-            notices.append(f"The {half} half of the matrix has no numbers, and mirrors the other.")
+            note(f"The {half} half of the matrix has no numbers, and mirrors the other.")
         if diagonal:
-            notices.append("The diagonal of the matrix has no numbers, and is read as zeros.")
+            note("The diagonal of the matrix has no numbers, and is read as zeros.")
         return dataset
     return None
 
@@ -223,19 +226,17 @@ def _entries(row: Row, labelled: bool) -> Floats:
     return np.frombuffer(row.values)[first:]
 
 
-def _without_diagonal(
-    pieces: list[Floats], shape: str, strict: bool, notices: list[str]
-) -> list[Floats]:
+def _without_diagonal(pieces: list[Floats], shape: str, strict: bool) -> list[Floats]:
     lower = shape == "lower-distance"
     edge = np.array([piece[-1 if lower else 0] for piece in pieces])
     if not edge.any():
         if strict:
-            notices.append(
+            note(
                 f"Each row {'ends' if lower else 'starts'} with 0, which is read as a distance "
                 "between two points. If it is the diagonal, pass --format distance."
             )
             return pieces
-        notices.append(
+        note(
             "The zeros along the edge of the triangle are read as the diagonal. "
             f"If they are distances between two points, pass --format {shape}."
         )

@@ -5,24 +5,18 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted, listed
-from .cells import HEAD, Row, is_disguised_number, is_missing
-from .columns import Wanted, label, select
-from .dataset import Dataset, Floats
+from ...errors import InputError
+from ...wording import counted, listed
+from ..columns import Wanted, label, select
+from ..dataset import Dataset, Floats
+from ..notices import note
+from ..shapes import Block, has_zero_diagonal, interpret
+from ..source import check_count
+from .complaints import not_a_number, stray_line
 from .delimited import Sheet
-from .header import (
-    ENOUGH_ROWS,
-    Layout,
-    are_row_numbers,
-    counts_rows,
-    find_layout,
-    first_point_notice,
-    not_a_number,
-    stray_line,
-)
-from .shapes import Block, has_zero_diagonal, interpret
-from .source import check_count
+from .header import Outline, find_outline
+from .numbered import ENOUGH_ROWS, are_row_numbers, counts_rows, first_point_notice
+from .rows import HEAD, Row, is_disguised_number, is_missing
 
 _INDEX_NAME = re.compile(
     r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|level_0|index|idx|id|#|no\.?|nr\.?|row[ ._]?(names?|id)?", re.I
@@ -31,125 +25,123 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _TEXT_SHARE = 0.8  # of words among a column's filled cells; a few names may look like numbers
 
 
-def read_table(
-    sheet: Sheet, format: str | None, wanted: Wanted | None, notices: list[str]
-) -> Dataset:
-    layout = _without_total(find_layout(sheet, format, notices), notices)
-    names, body = layout.names, layout.body
-    _check_widths(layout, sheet.spaced, notices)
-    if blank := [str(line) for line in sheet.blank if layout.start <= line < body[-1].line]:
-        notices.append(
+def read_table(sheet: Sheet, format: str | None, wanted: Wanted | None) -> Dataset:
+    outline = _without_total(find_outline(sheet, format))
+    names, body = outline.names, outline.body
+    _check_widths(outline, sheet.spaced)
+    if blank := [str(line) for line in sheet.blank if outline.start <= line < body[-1].line]:
+        note(
             f"Skipped {counted(len(blank), 'row')} of empty cells, so the later rows move up: "
             f"line {listed(blank)}."
         )
-    check_count(len(body) * layout.width)
-    values = np.full((len(body), layout.width), np.nan)
+    check_count(len(body) * outline.width)
+    values = np.full((len(body), outline.width), np.nan)
     words: dict[int, list[Row]] = defaultdict(list)  # by column, the rows with no number in it
     for position, row in enumerate(body):
-        values[position, : row.width] = row.values[: layout.width]
-        for column in (*row.words, *range(row.width, layout.width)):
+        values[position, : row.width] = row.values[: outline.width]
+        for column in (*row.words, *range(row.width, outline.width)):
             words[column].append(row)
 
     if wanted is None:
-        chosen = _data_columns(layout, values, words, notices)
+        chosen = _data_columns(outline, values, words)
     else:
         by_name = any(isinstance(item, str) and not item[:1].isdigit() for item in wanted)
-        if by_name and not names and len(sheet.commented_names) == layout.width:
+        if by_name and not names and len(sheet.commented_names) == outline.width:
             names = list(sheet.commented_names)
-        chosen = select(wanted, names, layout.width, notices)
+        chosen = select(wanted, names, outline.width)
     if gaps := [column for column in chosen if words[column]]:
         column = min(gaps, key=lambda column: words[column][0].line)
         raise not_a_number(words[column][0], column, label(column, names))
 
-    if wanted is None and format != "point-cloud" and (order := _labelled_order(layout, chosen)):
+    if wanted is None and format != "point-cloud" and (order := _labelled_order(outline, chosen)):
         chosen, format = order, format or "distance"
-    if chosen != list(range(layout.width)):
+    if chosen != list(range(outline.width)):
         values = values.take(chosen, axis=1)
     block = Block(values, chosen, names, [row.line for row in body], selected=wanted is not None)
-    dataset = interpret(block, format, notices)
+    dataset = interpret(block, format)
     guessed = dataset.metric == "euclidean" and format != "point-cloud" and not names
     if guessed and (doubt := first_point_notice(body)):
-        notices.append(doubt)
+        note(doubt)
     return dataset
 
 
-def _without_total(layout: Layout, notices: list[str]) -> Layout:
+def _without_total(outline: Outline) -> Outline:
     """Leave out a last row that says it is the sum or mean of the others, and is."""
-    *others, last = layout.body
+    *others, last = outline.body
     if len(others) < 2 or not any(map(_TOTAL.fullmatch, last.words.values())):
-        return layout
-    for column in filter(last.has_number, range(layout.width)):
+        return outline
+    for column in filter(last.has_number, range(outline.width)):
         total = sum(row.values[column] for row in others if row.has_number(column))
         if not np.isclose(last.values[column], [total, total / len(others)], 1e-2, 1e-2).any():
-            return layout
-    notices.append(f"Left out line {last.line}, which sums up the rows above it.")
-    return layout._replace(body=others)
+            return outline
+    note(f"Left out line {last.line}, which sums up the rows above it.")
+    return outline._replace(body=others)
 
 
-def _check_widths(layout: Layout, spaced: bool, notices: list[str]) -> None:
+def _check_widths(outline: Outline, spaced: bool) -> None:
     """A row with a cell too few or too many may have its other cells in the wrong columns."""
-    needed = max(layout.numeric, default=0) + 1
+    needed = max(outline.numeric, default=0) + 1
     noted = False
-    for row in layout.body:
-        extra = range(layout.width, row.width)
+    for row in outline.body:
+        extra = range(outline.width, row.width)
         if row.extent < needed and len(row.words) == row.width:
             raise stray_line(row)
         if row.extent < needed or any(map(row.has_number, extra)):
             cure = "Put quotes around text that holds a " + ("space" if spaced else "separator")
             cure = "Fill in what is missing" if row.extent < needed else cure
             raise InputError(
-                f"line {row.line}, column {min(row.width, layout.width) + 1}: the line has "
-                f"{counted(row.width, 'cell')} where the others have {layout.width}. {cure}, or "
+                f"line {row.line}, column {min(row.width, outline.width) + 1}: the line has "
+                f"{counted(row.width, 'cell')} where the others have {outline.width}. {cure}, or "
                 "remove the line. For a triangle of distances with line breaks anywhere, pass "
                 "--format lower-distance or upper-distance."
             )
         if extra and not noted:
             noted = True
-            notices.append(f"Left out the text after column {layout.width}, as on line {row.line}.")
+            note(f"Left out the text after column {outline.width}, as on line {row.line}.")
 
 
-def _data_columns(
-    layout: Layout, values: Floats, words: dict[int, list[Row]], notices: list[str]
-) -> list[int]:
+def _data_columns(outline: Outline, values: Floats, words: dict[int, list[Row]]) -> list[int]:
     """The columns that are neither empty, nor text, nor the row index."""
     chosen: list[int] = []
     text, empty = [], []
-    for column in range(layout.width):
+    for column in range(outline.width):
         filled = [row for row in words[column] if not is_missing(row.words.get(column, ""))]
         numbers = np.count_nonzero(~np.isnan(values[:, column]))
         if not filled and len(words[column]) == len(values):
-            named = layout.names and layout.names[column]
+            named = outline.names and outline.names[column]
             if named or chosen or any(row.words.get(column) for row in words[column]):
-                empty.append(label(column, layout.names))
+                empty.append(label(column, outline.names))
         elif filled and len(filled) >= _TEXT_SHARE * (len(filled) + numbers):
             sample = filled[:HEAD]
             disguised = [row for row in sample if is_disguised_number(row.words[column])]
             if 2 * len(disguised) > len(sample):
-                raise not_a_number(disguised[0], column, label(column, layout.names))
-            text.append(label(column, layout.names))
+                raise not_a_number(disguised[0], column, label(column, outline.names))
+            text.append(label(column, outline.names))
         else:
             chosen.append(column)
     if not chosen:
         raise InputError("no column holds numbers. Give a table of points or a distance matrix.")
     if text:
-        notices.append(f"Left out as text: {listed(text)}.")
+        note(f"Left out as text: {listed(text)}.")
     if empty:
-        notices.append(f"Left out as empty: {listed(empty)}.")
-    while len(chosen) > 1 and _is_index(layout, values, chosen, notices):
-        index = label(chosen.pop(0), layout.names)
-        notices.append(f"Left out {index} as the row index. To keep it, list it in --columns.")
-        if not layout.names:
+        note(f"Left out as empty: {listed(empty)}.")
+    while len(chosen) > 1 and _is_index(outline, values, chosen):
+        index = label(chosen.pop(0), outline.names)
+        note(f"Left out {index} as the row index. To keep it, list it in --columns.")
+        if not outline.names:
             break
     return chosen
 
 
-def _is_index(layout: Layout, values: Floats, chosen: list[int], notices: list[str]) -> bool:
+def _is_index(outline: Outline, values: Floats, chosen: list[int]) -> bool:
     """Whether the first of the chosen columns numbers the rows."""
     column = chosen[0]
     numbers = values[:, column].tolist()
-    if layout.names and _INDEX_NAME.fullmatch(layout.names[column]):
+    if outline.names and _INDEX_NAME.fullmatch(outline.names[column]):
         # Joined data frames repeat their index, as do its levels, and pandas gives them no name.
-        unnamed = all(not name or name.startswith("Unnamed") for name in layout.names[: column + 1])
+        unnamed = all(
+            not name or name.startswith("Unnamed") for name in outline.names[: column + 1]
+        )
         if unnamed or are_row_numbers(numbers):
             return True
     if len(numbers) < ENOUGH_ROWS or not counts_rows(numbers):
@@ -159,22 +151,22 @@ def _is_index(layout: Layout, values: Floats, chosen: list[int], notices: list[s
     if len(chosen) == len(values) + 1 and has_zero_diagonal(values[:HEAD, chosen[1 : HEAD + 1]]):
         return True
     others = values[:HEAD, chosen[1:]]
-    if not layout.names and column == 0 and len(chosen) > 2 and (others != np.round(others)).any():
+    if not outline.names and column == 0 and len(chosen) > 2 and (others != np.round(others)).any():
         return True
-    notices.append(
-        f"The numbers in {label(column, layout.names)} count the rows, and are used as a "
+    note(
+        f"The numbers in {label(column, outline.names)} count the rows, and are used as a "
         "coordinate. If they are an index, choose the other columns with --columns."
     )
     return False
 
 
-def _labelled_order(layout: Layout, chosen: list[int]) -> list[int]:
+def _labelled_order(outline: Outline, chosen: list[int]) -> list[int]:
     """If rows and columns have the same labels, the columns in the order of the rows."""
-    if not layout.names or not len(chosen) == len(layout.body) > 1:
+    if not outline.names or not len(chosen) == len(outline.body) > 1:
         return []
-    by_name = {layout.names[column]: column for column in chosen}
-    for column in layout.body[0].words:
-        labels = [row.words.get(column, "") for row in layout.body]
+    by_name = {outline.names[column]: column for column in chosen}
+    for column in outline.body[0].words:
+        labels = [row.words.get(column, "") for row in outline.body]
         if sorted(labels) == sorted(by_name):
             return [by_name[each] for each in labels]
     return []

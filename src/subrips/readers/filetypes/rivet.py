@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from ..errors import InputError
-from ..wording import quoted
-from .delimited import NumberedLines, content
+from ...errors import InputError
+from ...wording import quoted
+from ..notices import note
+from ..text.delimited import NumberedLines, content
 
 _FLAG = re.compile(r"\s*(--[A-Za-z][-\w]*|-[A-Za-z])(?:[\s=]+(.*)|$)")
 _FORMATS = {"points": "point-cloud", "metric": "distance"}
@@ -23,7 +24,7 @@ def is_flag(line: str) -> bool:
     return _FLAG.match(line) is not None
 
 
-def read_preamble(lines: NumberedLines, notices: list[str]) -> Preamble:
+def read_preamble(lines: NumberedLines) -> Preamble:
     flags, last = {}, 0
     for number, line in content(lines):
         flag = _FLAG.match(line)
@@ -37,7 +38,7 @@ def read_preamble(lines: NumberedLines, notices: list[str]) -> Preamble:
             "Give a file of type points, points_fn, metric or metric_fn."
         )
     if "--maxdist" in flags:
-        notices.append(
+        note(
             "RIVET's --maxdist is not applied. It is a diameter: to stop there, "
             "pass half of it as --max-radius."
         )
@@ -45,7 +46,7 @@ def read_preamble(lines: NumberedLines, notices: list[str]) -> Preamble:
     if datatype.endswith("_fn"):
         for number, line in islice(content(_After(lines, last)), 1):
             function_values, last = len(line.replace(",", " ").split()), number
-            notices.append(f"Skipped the function values on line {number}.")
+            note(f"Skipped the function values on line {number}.")
     format = _FORMATS.get(datatype.removesuffix("_fn"))
     return Preamble(format, function_values, _After(lines, last))
 

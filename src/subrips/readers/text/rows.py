@@ -6,7 +6,8 @@ from array import array
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..wording import quoted
+from ...wording import quoted
+from ..notices import note
 
 HEAD = 60  # titles and headers are looked for in this many rows, which keep their spelling
 
@@ -61,6 +62,10 @@ def is_disguised_number(word: str) -> bool:
     return _DISGUISED.fullmatch(word) is not None
 
 
+def is_name(word: str) -> bool:
+    return not is_missing(word) and not is_disguised_number(word)
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return any(_parse(cell, mark) is not None for mark in ".,")
@@ -100,9 +105,8 @@ class RowParser:
     With no proven decimal mark, 1.234 is read as programs write it, and 1,234 stays a word.
     """
 
-    def __init__(self, mark: str | None, notices: list[str]) -> None:
+    def __init__(self, mark: str | None) -> None:
         self._mark = mark
-        self._notices = notices
         self._warned = False
         self.rows: list[Row] = []
         self.blank: list[int] = []  # the lines whose cells are all empty
@@ -146,7 +150,7 @@ class RowParser:
         other = None if value is None else _parse(cell, "." if self._mark == "," else ",")
         if other is not None and other != value and not self._warned:
             self._warned = True
-            self._notices.append(
+            note(
                 f"Line {line}: {quoted(cell)} is read as {value:g}, since the file's decimal mark "
                 f"is '{self._mark or '.'}'. If that is wrong, use one decimal mark throughout."
             )

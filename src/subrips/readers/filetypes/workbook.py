@@ -6,23 +6,24 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any, BinaryIO
 
-from ..errors import InputError
-from ..wording import listed, quoted
-from .cells import RowParser, decimal_mark, is_number
-from .delimited import Sheet, is_comment
-from .source import MAX_LINES, check_count, check_size
+from ...errors import InputError
+from ...wording import listed, quoted
+from ..notices import note
+from ..source import MAX_LINES, check_count, check_size
+from ..text.delimited import Sheet, is_comment
+from ..text.rows import RowParser, decimal_mark, is_number
 
 MAGIC = b"PK\x03\x04"
 
 Grid = dict[int, list[Any]]  # the cells of the rows that are not blank, by row number
 
 
-def read_workbook(stream: BinaryIO, notices: list[str]) -> tuple[str, Sheet]:
+def read_workbook(stream: BinaryIO) -> tuple[str, Sheet]:
     """The name and the rows of the first visible sheet that holds numbers."""
     try:
         _check_archive(stream)
         with warnings.catch_warnings(action="ignore"):  # about styles and other things not needed
-            title, grid = _load(stream, notices)
+            title, grid = _load(stream)
     except (InputError, MemoryError):
         raise
     except Exception:  # the zip, XML and workbook layers each have errors of their own
@@ -30,7 +31,7 @@ def read_workbook(stream: BinaryIO, notices: list[str]) -> tuple[str, Sheet]:
             "the workbook is cut short or damaged. Save it again as .xlsx or CSV."
         ) from None
     mark = decimal_mark([cell for cell in row if isinstance(cell, str)] for row in grid.values())
-    parser = RowParser(mark, notices)
+    parser = RowParser(mark)
     for number, row in grid.items():
         if not (isinstance(row[0], str) and is_comment(row[0]) and row[0] != "#"):
             parser.add(number, [_spelled(cell, mark) for cell in row])
@@ -50,7 +51,7 @@ def _check_archive(stream: BinaryIO) -> None:
     check_size(sum(member.file_size for member in members), "the unpacked workbook")
 
 
-def _load(stream: BinaryIO, notices: list[str]) -> tuple[str, Grid]:
+def _load(stream: BinaryIO) -> tuple[str, Grid]:
     from openpyxl import load_workbook
 
     with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
@@ -60,7 +61,7 @@ def _load(stream: BinaryIO, notices: list[str]) -> tuple[str, Grid]:
     if not grid:
         raise InputError("no sheet holds a table of numbers. Check that this is the right file.")
     if others := [quoted(sheet.title) for sheet in visible if sheet.title != title]:
-        notices.append(
+        note(
             f"Only the sheet {quoted(title)} is read, not {listed(others)}. "
             "To read another, move it to the front."
         )

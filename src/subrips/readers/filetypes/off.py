@@ -6,14 +6,15 @@ from itertools import islice
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted, quoted
-from .cells import RowParser
-from .columns import Wanted, select
-from .dataset import Dataset
-from .delimited import NumberedLines, content
-from .shapes import Block, points
-from .source import MAX_LINES, check_count
+from ...errors import InputError
+from ...wording import counted, quoted
+from ..columns import Wanted, select
+from ..dataset import Dataset
+from ..notices import note
+from ..shapes import Block, points
+from ..source import MAX_LINES, check_count
+from ..text.delimited import NumberedLines, content
+from ..text.rows import RowParser
 
 # The letter case matters: NOFF has normals, and nOFF declares its dimension.
 _KEYWORD = re.compile(r"\s*(?:ST)?C?N?(4)?(n)?(?:OFF|off)((?:\s*\d[\d\s]*|\s+BINARY)?)\s*$")
@@ -23,11 +24,11 @@ def is_off_keyword(line: str) -> bool:
     return len(line) < 100 and _KEYWORD.match(line) is not None
 
 
-def read_off(lines: NumberedLines, wanted: Wanted | None, notices: list[str]) -> Dataset:
+def read_off(lines: NumberedLines, wanted: Wanted | None) -> Dataset:
     remaining = content(lines)
     dimension, count, faceless = _read_header(remaining)
     check_count(dimension * count)
-    parser = RowParser(".", notices)
+    parser = RowParser(".")
     for number, line in islice(remaining, min(count, MAX_LINES)):
         cells = line.split()
         if len(cells) < dimension:
@@ -41,7 +42,7 @@ def read_off(lines: NumberedLines, wanted: Wanted | None, notices: list[str]) ->
                 f"line {number}, column {column + 1}: {quoted(word)} is not a number. Correct it."
             )
         if len(parser.rows) == 1 and len(cells) > dimension:
-            notices.append(
+            note(
                 f"Left out what follows the {dimension} coordinates of each vertex. "
                 "If that is more coordinates, declare their number with nOFF."
             )
@@ -52,12 +53,12 @@ def read_off(lines: NumberedLines, wanted: Wanted | None, notices: list[str]) ->
             "Check that the file is whole."
         )
     if faceless and (more := next(remaining, None)):
-        notices.append(
+        note(
             f"Left out line {more[0]} and all after it, since the OFF header declares only "
             f"{count:,} vertices. If there are more, correct the header."
         )
     values = np.array([row.values for row in rows])
-    chosen = select(wanted, (), dimension, notices) if wanted else list(range(dimension))
+    chosen = select(wanted, (), dimension) if wanted else list(range(dimension))
     return points(Block(values[:, chosen], chosen, lines=[row.line for row in rows]))
 
 

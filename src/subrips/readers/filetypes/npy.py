@@ -7,12 +7,13 @@ from typing import BinaryIO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ..errors import InputError
-from ..wording import listed
-from .columns import Wanted, label, select
-from .dataset import Dataset
-from .shapes import Block, interpret, side_of_triangle
-from .source import check_count, check_size
+from ...errors import InputError
+from ...wording import listed
+from ..columns import Wanted, label, select
+from ..dataset import Dataset
+from ..notices import note
+from ..shapes import Block, interpret, side_of_triangle
+from ..source import check_count, check_size
 
 MAGIC = b"\x93NUMPY"
 
@@ -20,12 +21,10 @@ _REAL = "biuf"
 _DAMAGED = "the .npy file is cut short or damaged. Save it again with numpy.save."
 
 
-def read_npy(
-    stream: BinaryIO, format: str | None, wanted: Wanted | None, notices: list[str]
-) -> Dataset:
+def read_npy(stream: BinaryIO, format: str | None, wanted: Wanted | None) -> Dataset:
     array = _load(stream)
     if array.dtype.names:
-        return interpret(_fields(array, wanted, notices), format, notices)
+        return interpret(_fields(array, wanted), format)
     if array.dtype.kind not in _REAL:
         raise InputError(f"it holds {array.dtype.name}, not real numbers. Save an array of floats.")
     side = side_of_triangle(array.size)
@@ -38,9 +37,9 @@ def read_npy(
     with np.errstate(over="ignore"):
         values = array.reshape(len(array), -1).astype(np.float64, copy=False)
     if wanted is None:
-        return interpret(Block(values, range(values.shape[1])), format, notices)
-    chosen = select(wanted, (), values.shape[1], notices)
-    return interpret(Block(values[:, chosen], chosen, selected=True), format, notices)
+        return interpret(Block(values, range(values.shape[1])), format)
+    chosen = select(wanted, (), values.shape[1])
+    return interpret(Block(values[:, chosen], chosen, selected=True), format)
 
 
 def _load(stream: BinaryIO) -> np.ndarray:
@@ -68,16 +67,16 @@ def _load(stream: BinaryIO) -> np.ndarray:
             raise InputError(_DAMAGED) from None
 
 
-def _fields(records: np.ndarray, wanted: Wanted | None, notices: list[str]) -> Block:
+def _fields(records: np.ndarray, wanted: Wanted | None) -> Block:
     """The fields of a structured array, as the columns of a table."""
     names = records.dtype.names or ()
     real = [column for column, name in enumerate(names) if records.dtype[name].kind in _REAL]
-    chosen = select(wanted, names, len(names), notices) if wanted else real
+    chosen = select(wanted, names, len(names)) if wanted else real
     others = [column for column in range(len(names)) if column not in real]
     if not chosen or set(chosen) & set(others):
         column = next(column for column in chosen or others if column in others)
         raise InputError(f"{label(column, names)} holds no numbers. Choose others with --columns.")
     if others and not wanted:
-        notices.append(f"Left out as text: {listed([label(each, names) for each in others])}.")
+        note(f"Left out as text: {listed([label(each, names) for each in others])}.")
     values = np.column_stack([records[names[column]].astype(np.float64) for column in chosen])
     return Block(values, chosen, names, selected=wanted is not None)

@@ -1,0 +1,25 @@
+"""What a reader left out or guessed. Any depth of a reader may `note`; `read` collects."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str]] = ContextVar("notices")
+
+
+def note(notice: str) -> None:
+    """Tell the user, once, however often the file is passed over."""
+    notices = _collected.get()
+    if notice not in notices:
+        notices.append(notice)
+
+
+@contextmanager
+def collect() -> Iterator[list[str]]:
+    """Gather the notices of this thread. Nested, it holds back those of a reading on trial."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
