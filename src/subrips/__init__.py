@@ -5,13 +5,12 @@ from types import ModuleType
 
 from .algebra.features import Feature
 from .algebra.minimal import Presentation
-from .algebra.module import Module
+from .api.module import Module
+from .api.nerve import Bifiltration, Nerve, nerve
 from .api.pipeline import approximate, persistence
 from .api.result import Persistence, load
 from .errors import InputError, LimitError
 from .filtration.contract import Filtration, Scale
-from .nerves.bifiltration import Bifiltration
-from .nerves.nerve import Nerve, nerve
 from .readers.read import read
 from .version import __version__
 

@@ -6,9 +6,9 @@ by default they fit the region where something happens.
 
 from matplotlib.axes import Axes
 
-from .algebra.module import Module
+from .api.module import Module
+from .checks import one_of, whole_number
 from .errors import InputError
-from .run.options import one_of, whole_number
 from .viz import axes, diagrams, panels, style
 from .viz.bars import Slice
 from .viz.grid import chosen_window

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .algebra.module import Module
+from . import checks
+from .api.module import Module
 from .api.pipeline import persistence
 from .errors import InputError, LimitError
 from .kernel.budget import Budget
@@ -85,11 +86,11 @@ class SubdivisionRips(TransformerMixin, BaseEstimator):
         Raises:
             InputError: A cloud or a parameter cannot be used.
         """
-        kind = options.one_of(self.features, "features", ("betti", "landscape"))
+        kind = checks.one_of(self.features, "features", ("betti", "landscape"))
         degrees = _several(self.degrees, "degrees", _degree)
         fractions = _several(self.densities, "densities", _fraction)
-        n_radii = options.whole_number(self.n_radii, "n_radii", 1)
-        layers = options.whole_number(self.n_landscapes, "n_landscapes", 1)
+        n_radii = checks.whole_number(self.n_radii, "n_radii", 1)
+        layers = checks.whole_number(self.n_landscapes, "n_landscapes", 1)
         epsilon, clouds = options.epsilon(self.epsilon), _clouds(X)
         options.n_jobs(self.n_jobs)
         sizes, medians = zip(*(self._measure(*numbered) for numbered in enumerate(clouds)))
@@ -234,7 +235,7 @@ def _several(values: Any, name: str, check: Callable[[Any], Any]) -> list[Any]:
 
 
 def _degree(value: Any) -> int:
-    return options.whole_number(value, "Each of degrees", 0, options.MAX_DEGREE)
+    return checks.whole_number(value, "Each of degrees", 0, options.MAX_DEGREE)
 
 
 def _fraction(value: Any) -> float:

@@ -12,7 +12,7 @@ import cases
 import naive
 import naive_algebra
 import subrips
-from subrips.formats import export
+from subrips.formats import scc
 
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 
@@ -55,7 +55,7 @@ def test_the_loop_of_a_square(tmp_path):
 @pytest.mark.parametrize("format", ["scc", "firep"])
 @pytest.mark.parametrize("degree", [0, 1, 2])
 def test_the_file_is_the_presentation(result, tmp_path, monkeypatch, format, degree):
-    monkeypatch.setattr(export, "_ROWS_PER_WRITE", 7)
+    monkeypatch.setattr(scc, "_ROWS_PER_WRITE", 7)
     result[degree].export(tmp_path / "module", format)
     header, sizes, grades, columns = parse(tmp_path / "module")
     found = result[degree].presentation()
@@ -100,12 +100,11 @@ def test_an_unknown_format_leaves_the_file_alone(result, tmp_path, format):
 
 
 def test_an_interrupted_export_leaves_the_file_alone(result, tmp_path, monkeypatch):
-    def interrupted(grades, columns):
-        yield "0 -1 ;\n"
+    def interrupted(run):
         raise KeyboardInterrupt
 
     (tmp_path / "kept").write_text("earlier")
-    monkeypatch.setattr(export, "_rows", interrupted)
+    monkeypatch.setattr(scc, "_lines", interrupted)
     with pytest.raises(KeyboardInterrupt):
         result[1].export(tmp_path / "kept")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -118,7 +118,7 @@ def test_one_point(tmp_path):
     bifiltration = subrips.nerve(subrips.approximate([[1.0], [1.0]])).to_bifiltration()
     assert (bifiltration.size, bifiltration.complex_at(2, 0)) == (1, [(0,)])
     bifiltration.export(tmp_path / "point.scc")
-    assert (tmp_path / "point.scc").read_text() == "scc2020\n2\n0 0 0 1\n0.0 -2 ;\n"
+    assert (tmp_path / "point.scc").read_text() == "scc2020\n2\n0 0 0 1\n0 -2 ;\n"
 
 
 def test_a_bifiltration_that_does_not_fit_is_refused():
@@ -130,7 +130,7 @@ def test_a_bifiltration_that_does_not_fit_is_refused():
 
 
 def test_the_file_holds_every_simplex_with_its_grades(tmp_path, monkeypatch):
-    monkeypatch.setattr(bifiltration_module, "_ROWS_PER_WRITE", 50)
+    monkeypatch.setattr(bifiltration_module, "_ROWS_PER_RUN", 50)
     bifiltration = ring_nerve(25, "packing").to_bifiltration()
     bifiltration.export(tmp_path / "ring.scc")
     found, below = {}, []

@@ -11,8 +11,8 @@ import pytest
 
 import cases
 import subrips
-from subrips.kernel import budget
-from subrips.run import job, machine, options
+from subrips.kernel import budget, machine
+from subrips.run import job, options
 
 CLOUD = np.random.default_rng(0).normal(size=(400, 4))
 
@@ -73,7 +73,7 @@ def test_a_hopeless_input_ends_in_a_limit_under_a_cap_on_address_space():
         import resource
         resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
         import numpy as np, psutil, subrips
-        from subrips.run.machine import memory_limit, thread_limit
+        from subrips.kernel.machine import memory_limit, thread_limit
         assert memory_limit(None) < 2.4e9
         assert thread_limit(64) <= 5
         points = np.random.default_rng(0).normal(size=(3000, 20))

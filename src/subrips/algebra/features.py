@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..filtration.contract import Filtration
-from .grades import scale_at
+from ..filtration.grades import scale_at
 from .ranks import NEVER, PathBars
 from .tower import Tower
 

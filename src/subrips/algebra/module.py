@@ -1,7 +1,6 @@
 """One degree of the result: a module over density and radius."""
 
 import math
-import os
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..filtration import grades
 from ..filtration.contract import Filtration
 from ..homology.cycles import Cycles
 from ..kernel.columns import Columns
-from . import carriers, features, grades, ranks, telling
+from . import carriers, features, ranks
 from .features import Certified, Feature
+from .telling import Telling, choose
 from .tower import Tower
 
 if TYPE_CHECKING:
@@ -22,15 +23,14 @@ if TYPE_CHECKING:
 Grade = tuple[Any, Any]
 
 
-class Module:
-    """Homology in one degree, over the field with two elements, at every grade (density, radius).
-
-    Plain methods describe the approximation. The `certified_` ones and `features` make proven
-    statements about the exact subdivision-Rips bifiltration.
+class TowerModule:
+    """The ranks, barcodes and features of a `Tower`. The public `Module` adds its files.
 
     Attributes:
         degree: 0 for clusters, 1 for loops, 2 for voids.
         filtration: The scales that it was computed from.
+        tower: The bars of each scale along falling density, and the maps between scales.
+        cycles: For each scale, a cycle for each of its bars.
     """
 
     def __init__(
@@ -38,12 +38,12 @@ class Module:
     ) -> None:
         self.degree = degree
         self.filtration = filtration
-        self._tower = tower
-        self._cycles = cycles
+        self.tower = tower
+        self.cycles = cycles
         self._known_ranks: dict[tuple[int, ...], np.ndarray] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Module, (self.degree, self.filtration, self._tower, self._cycles)
+        return type(self), (self.degree, self.filtration, self.tower, self.cycles)
 
     def __repr__(self) -> str:
         points, epsilon = self.filtration.n_points, self.filtration.epsilon
@@ -101,41 +101,34 @@ class Module:
     @property
     def telling_density(self) -> int:
         """The density that `features()` takes: a low one, at which their number has settled."""
-        return self._telling.density
+        return self.telling.density
 
     def presentation(self) -> "Presentation":
         """A minimal presentation with its second syzygies, up to `max_radius`. Computed once."""
         return self._presentation
 
-    def export(self, path: str | os.PathLike[str], format: str = "scc") -> None:
-        """Write the minimal presentation as "scc" (scc2020, for multipers) or RIVET's "firep"."""
-        from ..formats.export import export
-
-        export(self, path, format)
-
-    def to_multipers(self) -> Any:
-        """The minimal presentation as a multipers `Slicer`, graded by (radius, -density)."""
-        from ..formats.export import to_multipers
-
-        return to_multipers(self)
+    def components(self, scale: int, density: int) -> np.ndarray:
+        """In degree 0: each facet's component, as a bar of the scale, or -1 if it is too small."""
+        return carriers.components(self.filtration, self.tower, self.cycles[scale], scale, density)
 
     @cached_property
     def _presentation(self) -> "Presentation":
         from .minimal import minimal_presentation
 
-        return minimal_presentation(self._tower, self._radii)
+        return minimal_presentation(self.tower, self._radii)
 
     @cached_property
-    def _telling(self) -> telling.Telling:
-        top, size = int(self._tower.birth.max(initial=1)), self.filtration.bulk_radius
-        found = telling.choose(self._certified, self.degree, top, self.filtration.n_points, size)
+    def telling(self) -> Telling:
+        """`telling_density`, with the range over which the number of features holds."""
+        top, size = int(self.tower.birth.max(initial=1)), self.filtration.bulk_radius
+        found = choose(self._certified, self.degree, top, self.filtration.n_points, size)
         if len(self._certified(found.density).birth):
             return found
         # If there is a feature at all, it lies between the rungs. It lives at some `outer`.
         radii = self.filtration.outers[self.filtration.outers <= self.filtration.horizon]
         for radius in radii:
             if len(alive := np.flatnonzero(self.certified_betti(np.arange(1, top + 1), radius))):
-                return telling.Telling(int(alive[-1]) + 1)
+                return Telling(int(alive[-1]) + 1)
         return found
 
     @cached_property
@@ -145,7 +138,7 @@ class Module:
 
     @cached_property
     def _dying(self) -> Columns:
-        return ranks.deaths(self._tower)
+        return ranks.deaths(self.tower)
 
     def _density(self, density: int) -> int:
         return grades.single(grades.densities(self.filtration, density), "density")
@@ -160,7 +153,7 @@ class Module:
         maps = list(zip(*(part.tolist() for part in np.unravel_index(codes, shape))))
         known = {key: self._known_ranks[key] for key in maps if key in self._known_ranks}
         if missing := [key for key in maps if key not in known]:
-            known.update(zip(missing, ranks.ranks(self._tower, self._dying, np.array(missing))))
+            known.update(zip(missing, ranks.ranks(self.tower, self._dying, np.array(missing))))
             self._known_ranks.update((key, known[key]) for key in missing if not key[2])
         lengths = np.array([len(known[key]) for key in maps], np.int64)
         table = np.concatenate([np.zeros(0, np.int64), *(known[key] for key in maps)])
@@ -179,9 +172,9 @@ class Module:
         first = 0 if rise else int(grades.scale_at(self.filtration, radius))
         entries = np.maximum(by_scale[first:][by_scale[first:] < math.inf], -_HUGE)
         path = np.searchsorted(-by_density, -np.append(entries, min(end, _HUGE)))
-        bars = ranks.bars_along(self._tower, self._dying, first, np.maximum(path, 1))
-        scale = np.searchsorted(self._tower.first, bars.generator, side="right") - 1
-        birth = np.maximum(by_scale[scale], by_density[self._tower.birth[bars.generator]])
+        bars = ranks.bars_along(self.tower, self._dying, first, np.maximum(path, 1))
+        scale = np.searchsorted(self.tower.first, bars.generator, side="right") - 1
+        birth = np.maximum(by_scale[scale], by_density[self.tower.birth[bars.generator]])
         death = np.maximum(by_scale[bars.scale], by_density[bars.density])
         death[bars.scale == ranks.NEVER] = math.inf
         pairs = np.column_stack([birth, death])[birth < death]
@@ -189,12 +182,12 @@ class Module:
 
     def _certified(self, density: int) -> Certified:
         path = np.full(len(self.filtration) + 1, density)
-        bars = ranks.bars_along(self._tower, self._dying, 0, path)
-        return features.certify(self.filtration, self._tower, bars)
+        bars = ranks.bars_along(self.tower, self._dying, 0, path)
+        return features.certify(self.filtration, self.tower, bars)
 
     def _points(self, found: Certified, index: int, density: int) -> np.ndarray:
         scale = int(found.first_scale[index])
-        cycles, bar = self._cycles[scale], int(found.generator[index] - self._tower.first[scale])
+        cycles, bar = self.cycles[scale], int(found.generator[index] - self.tower.first[scale])
         if self.degree == 1:
             return carriers.loop(self.filtration, cycles, scale, bar, density)
         if self.degree > 1:
@@ -203,13 +196,8 @@ class Module:
         last = features.cluster_scale(self.filtration, found, index)
         for below in self.filtration[scale:last]:
             facet = below.parents[facet]
-        homes = self._components(last, density)
+        homes = self.components(last, density)
         return carriers.points_of(self.filtration, last, np.flatnonzero(homes == homes[facet]))
-
-    def _components(self, scale: int, density: int) -> np.ndarray:
-        return carriers.components(
-            self.filtration, self._tower, self._cycles[scale], scale, density
-        )
 
 
 _HUGE = float(np.finfo(np.float64).max)

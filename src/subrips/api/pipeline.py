@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from ..algebra.modules import Modules
+from ..checks import whole_number
 from ..filtration.contract import Filtration
 from ..metric.prepare import Metric
-from ..run import options
 from ..run.job import Job
-from .result import Persistence
+from ..run.ledger import HomologyLedger, Ledger
+from ..run.options import MAX_DEGREE, checked_options, checked_resources
+from .result import Persistence, public
 
 
 def persistence(
@@ -45,26 +48,17 @@ def persistence(
         InputError: The data or an option cannot be used.
         LimitError: A limit was met. Its `partial` is the result up to a smaller radius, or None.
     """
-    max_degree = options.whole_number(max_degree, "max_degree", 0, options.MAX_DEGREE)
-    job = Job(
-        data,
-        epsilon,
-        metric,
-        max_radius,
-        construction,
-        max_memory,
-        max_steps,
-        n_jobs,
-        executor,
-        progress,
-    )
+    max_degree = whole_number(max_degree, "max_degree", 0, MAX_DEGREE)
+    resources = checked_resources(max_memory, max_steps, n_jobs, executor, progress)
+    options = checked_options(epsilon, max_radius, construction, resources)
+    job = Job(data, metric, options, lambda: HomologyLedger(max_degree))
 
     def assemble() -> Persistence:
         filtration = job.filtration()
-        modules = tuple(job.module(filtration, degree) for degree in range(max_degree + 1))
-        return Persistence(filtration, modules, job.is_automatic, job.is_partial)
+        modules = job.ledger.modules(filtration)
+        return public(Modules(filtration, modules, job.is_automatic, job.is_partial))
 
-    return job.run(max_degree, assemble)
+    return job.run(assemble)
 
 
 def approximate(
@@ -84,16 +78,7 @@ def approximate(
 
     The arguments and errors are those of `persistence`.
     """
-    job = Job(
-        data,
-        epsilon,
-        metric,
-        max_radius,
-        construction,
-        max_memory,
-        max_steps,
-        n_jobs,
-        executor,
-        progress,
-    )
-    return job.run(None, job.filtration)
+    resources = checked_resources(max_memory, max_steps, n_jobs, executor, progress)
+    options = checked_options(epsilon, max_radius, construction, resources)
+    job = Job(data, metric, options, Ledger)
+    return job.run(job.filtration)

@@ -1,19 +1,16 @@
 """A result in a dozen lines of words."""
 
 import math
-from typing import TYPE_CHECKING
 
 from ..algebra.features import Feature
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
+from ..algebra.modules import Modules
 from ..wording import counted, noun
-
-if TYPE_CHECKING:
-    from .result import Persistence
 
 _SHOWN = 3
 
 
-def summary(result: "Persistence") -> str:
+def summary(result: Modules) -> str:
     filtration = result.filtration
     unit = " km" if filtration.metric == "geographic" else ""
     choice = " (chosen automatically)" if result.epsilon_is_automatic else ""
@@ -39,7 +36,7 @@ def summary(result: "Persistence") -> str:
     return "\n".join(lines)
 
 
-def _describe(module: Module) -> list[str]:
+def _describe(module: TowerModule) -> list[str]:
     found, name = module.features(), noun(module.degree)
     if not found:
         hint = "; a smaller epsilon can certify fainter ones" if module.filtration.epsilon else ""
@@ -47,8 +44,8 @@ def _describe(module: Module) -> list[str]:
             hint = f" up to radius {limit:.4g}; there may be some beyond"
         return [f"H{module.degree}: no certified {name}s at any density{hint}"]
     title = f"{counted(len(found), f'certified {name}')} at density {found[0].density:,}"
-    if steady := module._telling.steady:
-        some = f"{module._telling.prominent:,} " * (module._telling.prominent < len(found))
+    if steady := module.telling.steady:
+        some = f"{module.telling.prominent:,} " * (module.telling.prominent < len(found))
         title += f" ({some}steady from density {steady[0]:,} to {steady[1]:,})"
     elif len(found) > (module.degree == 0):
         title += " (not steady as density rises)"
@@ -57,7 +54,7 @@ def _describe(module: Module) -> list[str]:
     return [f"H{module.degree}: {title}", *(_line(module, feature) for feature in found[:_SHOWN])]
 
 
-def _line(module: Module, feature: Feature) -> str:
+def _line(module: TowerModule, feature: Feature) -> str:
     size = f", {counted(len(feature.points), 'point')}" if module.degree == 0 else ""
     if feature.death == math.inf:
         return f"  from radius {feature.birth:.4g} on, never dies{size}"

@@ -197,7 +197,7 @@ def _view(given: argparse.Namespace) -> None:
 
 def _nerve(given: argparse.Namespace) -> None:
     _check_outputs(given.file, given.output)
-    from .. import nerve
+    from ..api.nerve import nerve
     from ..formats.nervefile import write_nerve
 
     with _engine_options(given) as options:

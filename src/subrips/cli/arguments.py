@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from .. import checks
 from ..run import options
-from ..run.job import CONSTRUCTIONS
+from ..run.options import CONSTRUCTIONS
 from ..version import __version__
 from . import source
 
@@ -32,7 +33,7 @@ def _checked(check: Callable[[Any], Any]) -> Callable[[str], Any]:
 
 
 def _degree(name: str) -> Callable[[str], int]:
-    check = _checked(lambda value: options.whole_number(value, name, 0, options.MAX_DEGREE))
+    check = _checked(lambda value: checks.whole_number(value, name, 0, options.MAX_DEGREE))
     return lambda text: int(check(text))
 
 

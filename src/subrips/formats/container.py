@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError, LimitError
-from ..run.machine import memory_limit
+from ..kernel.machine import memory_limit
 from ..version import __version__
 from .atomic import Path, replacing
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..nerves.nerve import Nerve
+from ..nerves.nerve import PresentedNerve
 from .atomic import Path, replacing
 
 FORMAT = "subrips-nerve"
@@ -15,7 +15,7 @@ VERSION = 1
 _ROWS_PER_WRITE = 1 << 14
 
 
-def write_nerve(nerve: Nerve, path: Path) -> None:
+def write_nerve(nerve: PresentedNerve, path: Path) -> None:
     """Write one JSON object whose keys are named after the attributes, a little at a time.
 
     Raises:
@@ -26,7 +26,7 @@ def write_nerve(nerve: Nerve, path: Path) -> None:
             stream.write(text.encode())
 
 
-def _pieces(nerve: Nerve) -> Iterator[str]:
+def _pieces(nerve: PresentedNerve) -> Iterator[str]:
     filtration = nerve.filtration
     header = {
         "format": FORMAT,

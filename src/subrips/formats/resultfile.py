@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
+from ..algebra.modules import Modules
 from ..algebra.tower import Tower
-from ..api.result import Persistence
 from ..errors import InputError
 from ..filtration.contract import Facets, Filtration, Scale
 from ..homology.cycles import Cycles
@@ -31,7 +31,7 @@ from .container import Damaged, field
 _Named = Iterator[tuple[str, np.ndarray]]
 
 
-def save(result: Persistence, path: Path) -> None:
+def save(result: Modules, path: Path) -> None:
     """Write a result, so that the file is either whole or untouched.
 
     Raises:
@@ -73,8 +73,8 @@ def _filtration_arrays(filtration: Filtration) -> _Named:
     yield "facet/parent", _joined(scale.parents for scale in filtration)
 
 
-def _module_arrays(module: Module) -> _Named:
-    tower, cycles = module._tower, module._cycles
+def _module_arrays(module: TowerModule) -> _Named:
+    tower, cycles = module.tower, module.cycles
     yield "bars", np.diff(tower.first)
     yield "birth", tower.birth
     yield "death", tower.death
@@ -98,7 +98,7 @@ def _joined(parts: Iterable[np.ndarray]) -> np.ndarray:
     return np.concatenate(list(parts))
 
 
-def load(path: Path) -> Persistence:
+def load(path: Path) -> Modules:
     """Open a saved result, and check all that compiled code will rely on.
 
     Raises:
@@ -185,7 +185,7 @@ def _through(indices: np.ndarray, split: np.ndarray, bases: np.ndarray) -> np.nd
     return indices + np.repeat(bases.astype(np.int32), np.diff(split))
 
 
-def _result(header: dict[str, Any], arrays: _Arrays) -> Persistence:
+def _result(header: dict[str, Any], arrays: _Arrays) -> Modules:
     options = field(header, "options", dict)
     filtration = _filtration(header, options, arrays)
     n_facets = np.array([len(scale.facets) for scale in filtration])
@@ -193,9 +193,9 @@ def _result(header: dict[str, Any], arrays: _Arrays) -> Persistence:
     for degree in range(field(options, "max_degree", int) + 1):
         tower = _tower(arrays, degree, len(filtration), filtration.n_points)
         cycles = _cycles(arrays, degree, tower.first, n_facets)
-        modules.append(Module(degree, filtration, tower, tuple(cycles)))
+        modules.append(TowerModule(degree, filtration, tower, tuple(cycles)))
     _require(modules, "degrees")
-    return Persistence(
+    return Modules(
         filtration,
         tuple(modules),
         epsilon_is_automatic=field(options, "epsilon_is_automatic", bool),

@@ -1,50 +1,34 @@
 """The presentation (G, H) of the nerve's k-skeleton, as in Section 4 of the paper."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
-from ..algebra import grades as checked
-from ..errors import InputError, LimitError
+from ..errors import LimitError
+from ..filtration import grades as checked
 from ..filtration.contract import Facets, Filtration
 from ..kernel.budget import Budget, Exhausted
 from ..kernel.forest import roots
-from ..run import machine, options
-from .bifiltration import Bifiltration
+from .bifiltration import GrowingComplex
 from .census import Census, census, in_words
 from .coning import cone
 from .simplices import Listing, list_simplices
 from .vertices import Vertices, vertices_of
 
-MAX_DIMENSION = 1000
-
 _CURE = "Lower max_dimension or max_radius, raise epsilon, use fewer points, or raise max_memory."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Nerve:
-    """Generators G and relations H that determine the k-skeleton of the nerve at every grade.
-
-    At the grade (j, r), a set of the facets of radius r is a simplex if they share j points or
-    more. In degrees below k, that has the homology of the subdivision bifiltration of A(X).
-
-    Attributes:
-        filtration: The A(X) that it is the nerve of.
-        facets: G^0, as arrays of row numbers. A vertex is a position here.
-        simplices: `simplices[k]` is G^k, with k + 1 rising vertices a row, by rising radius.
-        grades: `grades[k]` has the (density, radius) of each row of `simplices[k]`.
-        relations: H, as rows (σ, σ') by rising σ. From the radius of σ' on, σ stands for σ'.
-    """
+class PresentedNerve:
+    """Generators G and relations H of the k-skeleton. The public `Nerve` describes the fields."""
 
     filtration: Filtration
     facets: Facets
     simplices: tuple[np.ndarray, ...]
     grades: tuple[np.ndarray, ...]
     relations: np.ndarray
-    _counts: np.ndarray = field(repr=False)  # Of generators, by scale and dimension.
-    _max_memory: float | None = field(repr=False)
+    counts: np.ndarray  # Of generators, by scale and dimension.
 
     @property
     def max_dimension(self) -> int:
@@ -84,48 +68,22 @@ class Nerve:
         image[small] = large
         return np.pad(roots(image), (0, len(self.facets) - born), constant_values=-1)
 
-    def to_bifiltration(self, *, max_memory: float | str | None = None) -> Bifiltration:
-        """A bifiltration with the same homology, whose maps are all inclusions.
-
-        Args:
-            max_memory: Bytes, or text such as "4GB". By default the limit that the nerve was given.
-
-        Raises:
-            LimitError: It needs more memory than that.
-        """
-        limit = machine.memory_limit(options.max_memory(max_memory) or self._max_memory)
+    def coned(self, budget: Budget) -> GrowingComplex:
+        """A complex with the same homology, whose maps are all inclusions."""
         densities = [grades[:, 0] for grades in self.grades]
         graded = cone(
             self.simplices,
             densities,
             self.relations,
-            self._counts,
+            self.counts,
             self.filtration.radii,
-            Budget(limit),
+            budget,
         )
-        return Bifiltration(self.filtration, *graded)
+        return GrowingComplex(self.filtration, *graded)
 
 
-def nerve(
-    filtration: Filtration, *, max_dimension: int = 2, max_memory: float | str | None = None
-) -> Nerve:
-    """List the nerve of A(X) up to a dimension, as the paper's presentation (G, H).
-
-    It is far larger than the filtration, and `persistence` does not need it.
-
-    Args:
-        filtration: What `subrips.approximate` returns, from either construction.
-        max_dimension: The k of the k-skeleton. Homology is right in the degrees below it.
-        max_memory: Bytes, or text such as "4GB". By default 60% of what the process can take.
-
-    Raises:
-        InputError: An argument cannot be used.
-        LimitError: It would not fit. The message gives its size, which is counted first.
-    """
-    _check_filtration(filtration)
-    max_dimension = options.whole_number(max_dimension, "max_dimension", 0, MAX_DIMENSION)
-    requested = options.max_memory(max_memory)
-    budget = Budget(machine.memory_limit(requested))
+def present(filtration: Filtration, max_dimension: int, budget: Budget) -> PresentedNerve:
+    """List the nerve up to a dimension, or raise a `LimitError` that gives its size."""
     what = f"The nerve up to dimension {max_dimension}"
     allowed = f"the {_megabytes(int(budget.memory.limit))} of memory allowed"
     try:
@@ -152,13 +110,7 @@ def nerve(
         ) from None
     facets = Facets(vertices.sets, filtration[0].facets.rows)
     counts = counted.counts.astype(np.int64)
-    return Nerve(filtration, facets, simplices, grades, relations, counts, requested)
-
-
-def _check_filtration(value: Any) -> None:
-    if not isinstance(value, Filtration):
-        cure = "its .filtration" if hasattr(value, "filtration") else "subrips.approximate(data)"
-        raise InputError(f"nerve needs a Filtration, not {type(value).__name__}. Pass {cure}.")
+    return PresentedNerve(filtration, facets, simplices, grades, relations, counts)
 
 
 def _megabytes(size: int) -> str:

@@ -1,36 +1,100 @@
 """Checking options, before any work is done."""
 
 import math
-import numbers
 import os
 import re
 import sys
-from typing import Any
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, cast
 
+from ..checks import is_number, one_of
 from ..errors import InputError
+from ..filtration.contract import Construction
+from ..kernel import machine
+from ..kernel.budget import Budget
 
 MAX_EPSILON = 1e6
 MAX_DEGREE = 30
+CONSTRUCTIONS = ("greedy", "packing")
 
 _UNITS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+@dataclass(frozen=True)
+class Resources:
+    """What a computation may use. `checked_resources` makes one.
+
+    Attributes:
+        max_memory: Bytes, or None for a share of what is free.
+        max_steps: For one task, or None for the default.
+    """
+
+    max_memory: float | None
+    max_steps: float | None
+    threads: int
+    executor: Any
+    progress: bool | str
+
+    def budget(self) -> Budget:
+        """A new budget with the memory that is allowed now, and no limit on steps yet."""
+        return Budget(machine.memory_limit(self.max_memory))
 
 
-def whole_number(value: Any, name: str, low: int, high: float = math.inf) -> int:
-    if not (_is_number(value) and low <= value <= high and value % 1 == 0):
-        span = f"from {low} up" if high == math.inf else f"from {low} to {high}"
-        raise InputError(f"{name} must be a whole number {span}, not {value!r}.")
-    return int(value)
+@dataclass(frozen=True)
+class Options:
+    """Which approximation to build, and with what. `checked_options` makes one.
+
+    Attributes:
+        epsilon: The tolerance, or None for "auto".
+        max_radius: The last radius, or inf for none.
+    """
+
+    epsilon: float | None
+    max_radius: float
+    construction: str
+    resources: Resources
+
+    @property
+    def builder(self) -> Construction:
+        """The package of the construction, whose kernels load only when it is asked for."""
+        return cast(Construction, import_module(f"..filtration.{self.construction}", __package__))
+
+
+def checked_resources(
+    memory: Any = None,
+    steps: Any = None,
+    jobs: Any = -1,
+    pool: Any = None,
+    progress: Any = "auto",
+) -> Resources:
+    """From the caller's `max_memory`, `max_steps`, `n_jobs`, `executor` and `progress`."""
+    return Resources(
+        max_memory(memory),
+        max_steps(steps),
+        machine.thread_limit(n_jobs(jobs)),
+        executor(pool),
+        one_of(progress, "progress", ("auto", True, False)),
+    )
+
+
+def checked_options(
+    tolerance: Any, radius: Any, construction: Any, resources: Resources
+) -> Options:
+    """From the caller's `epsilon`, `max_radius` and `construction`."""
+    return Options(
+        epsilon(tolerance),
+        max_radius(radius),
+        one_of(construction, "construction", CONSTRUCTIONS),
+        resources,
+    )
 
 
 def epsilon(value: Any) -> float | None:
     """The tolerance, or None for "auto"."""
     if isinstance(value, str) and value == "auto":
         return None
-    if not (_is_number(value) and 0 <= value <= MAX_EPSILON):
+    if not (is_number(value) and 0 <= value <= MAX_EPSILON):
         raise InputError(
             f"epsilon must be 'auto' or a number from 0 (exact) to {MAX_EPSILON:g}, and cannot "
             f"be negative; got {value!r}. 0.25 is a good start."
@@ -40,7 +104,7 @@ def epsilon(value: Any) -> float | None:
 
 def max_radius(value: Any) -> float:
     """The radius, or inf for none."""
-    if value is not None and not (_is_number(value) and value >= 0):
+    if value is not None and not (is_number(value) and value >= 0):
         raise InputError(f"max_radius must be a number from 0 up, or None; got {value!r}.")
     return math.inf if value is None or value > sys.float_info.max else float(value)
 
@@ -54,7 +118,7 @@ def max_memory(value: Any) -> float | None:
         )
         if found:
             size = float(found[1]) * (1024 if found[3] else 1000) ** _UNITS[found[2] or ""]
-    if value is not None and not (_is_number(size) and size > 0):
+    if value is not None and not (is_number(size) and size > 0):
         raise InputError(
             f"max_memory must be a positive number of bytes, or text such as '4GB'; got {value!r}."
         )
@@ -62,7 +126,7 @@ def max_memory(value: Any) -> float | None:
 
 
 def max_steps(value: Any) -> float | None:
-    if value is not None and not (_is_number(value) and value > 0):
+    if value is not None and not (is_number(value) and value > 0):
         raise InputError(f"max_steps must be a positive number, or None; got {value!r}.")
     return value
 
@@ -71,7 +135,7 @@ def n_jobs(value: Any) -> int:
     """The number of threads. As in joblib, -1 is every core and -2 all but one."""
     if value is None:
         return 1
-    if not (_is_number(value) and value % 1 == 0 and value != 0):
+    if not (is_number(value) and value % 1 == 0 and value != 0):
         raise InputError(f"n_jobs must be a number of threads, or -1 for all cores; got {value!r}.")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return int(value) if value > 0 else max(1, (cores or 1) + 1 + int(value))
@@ -83,10 +147,4 @@ def executor(value: Any) -> Any:
             f"executor must be a concurrent.futures.Executor or a Dask client, not {value!r}. "
             "For the address of a scheduler, pass dask.distributed.Client(address)."
         )
-    return value
-
-
-def one_of(value: Any, name: str, choices: tuple[Any, ...]) -> Any:
-    if not isinstance(value, str | bool) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
     return value

@@ -6,13 +6,14 @@ number of scales that each stands for. It never looks at a clock, so the choice 
 
 from collections.abc import Iterator
 
-from ..filtration.contract import Construction, Step
+from ..filtration.contract import Step
 from ..homology.scale import homology
 from ..kernel import bitsets
 from ..kernel.budget import Budget, Exhausted
 from ..metric.space import Space
+from .options import Options
 from .stream import up_to
-from .workers import SPACE, Task, Workers, in_order
+from .workers import SPACE, Crew, Task, in_order
 
 LADDER = (0.1, 0.25, 0.4, 0.5, 1.0)
 
@@ -41,15 +42,10 @@ def _samples(steps: Iterator[Step], diameter: float) -> Iterator[tuple[Step, int
 
 
 def is_affordable(
-    construction: Construction,
-    space: Space,
-    epsilon: float,
-    max_degree: int,
-    max_radius: float,
-    workers: Workers,
-    budget: Budget,
+    space: Space, epsilon: float, options: Options, max_degree: int, crew: Crew
 ) -> bool:
-    steps = up_to(construction.plan(space, epsilon), max_radius)
+    construction, (workers, budget, _) = options.builder, crew
+    steps = up_to(construction.plan(space, epsilon), options.max_radius)
     steps_left = all_steps = affordable_steps(len(space))
     bytes_left = (budget.memory.limit - budget.memory.used) / 2
     scale_bytes = min(bytes_left, _GREATEST_SCALE_BYTES)

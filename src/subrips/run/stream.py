@@ -19,7 +19,7 @@ from ..kernel.bitsets import Sets
 from ..kernel.budget import Budget
 from ..kernel.columns import Columns
 from ..metric.space import Space
-from .workers import SPACE, Workers, in_order
+from .workers import SPACE, Crew, in_order
 
 
 class Built(NamedTuple):
@@ -43,11 +43,10 @@ def build(
     space: Space,
     steps: Iterator[Step],
     done: list[Built],
-    workers: Workers,
-    budget: Budget,
-    ahead: int,
+    crew: Crew,
 ) -> Iterator[Built]:
     """The scales after those that are `done`."""
+    workers, budget, ahead = crew
     facets = done[-1].facets if done else bitsets.from_members([])
     cover, absorb = construction.cover, construction.absorb
     todo = islice(steps, len(done), None)
@@ -71,11 +70,10 @@ def with_homology(
     scales: Iterator[Built],
     max_degree: int,
     previous: Homology | None,
-    workers: Workers,
-    budget: Budget,
-    ahead: int,
+    crew: Crew,
 ) -> Iterator[tuple[Built, Homology, list[Columns]]]:
     """Each scale with its homology, and the images there of the bars of the scale before."""
+    workers, budget, ahead = crew
 
     def with_source() -> Iterator[tuple[Built, Homology | None, Homology]]:
         nonlocal previous

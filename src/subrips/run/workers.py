@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ..kernel.budget import Budget, Exhausted
 from ..metric.space import Space
@@ -105,6 +105,14 @@ class Workers:
         """Wait until no thread of ours is at work."""
         self._pool.shutdown(cancel_futures=True)
         self._pool = ThreadPoolExecutor(self.threads, "subrips")
+
+
+class Crew(NamedTuple):
+    """Who runs a stream's tasks, within which budget, and how many may be under way in advance."""
+
+    workers: Workers
+    budget: Budget
+    ahead: int
 
 
 class _Later:

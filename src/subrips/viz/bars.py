@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.features import Feature
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
 from ..filtration.contract import Filtration
 from .style import FEATURE_COLOURS
 
@@ -25,7 +25,7 @@ class Bar(NamedTuple):
 class Slice:
     """A module at one density, with each of its `features` matched to its bar of `barcode`."""
 
-    def __init__(self, module: Module, density: int | None) -> None:
+    def __init__(self, module: TowerModule, density: int | None) -> None:
         self.features = module.features(density)
         self.density = module.telling_density if density is None else int(density)
         self.is_chosen = density is not None
@@ -64,7 +64,7 @@ def _match(filtration: Filtration, raw: np.ndarray, features: list[Feature]) -> 
     return [int(next(waiting.get(feature.birth, iter(())), _BEYOND)) for feature in features]
 
 
-def prominent(module: Module, features: list[Feature]) -> list[Feature]:
+def prominent(module: TowerModule, features: list[Feature]) -> list[Feature]:
     """The first few features, as far as they are of a size and there are colours for them."""
     ordinary = int(module.degree == 0)  # There is one cluster in any data.
     lengths = [feature.death - feature.birth for feature in features]

@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
 from . import axes, style
 from .bars import Bar, Slice
 from .grid import Window, checked_radius, whole
 
 
-def reach(module: Module, bars: Sequence[Bar], max_radius: float | None) -> float:
+def reach(module: TowerModule, bars: Sequence[Bar], max_radius: float | None) -> float:
     """Where an axis for these bars ends: at the caller's radius, or a little past their ends."""
     if max_radius is not None:
         return checked_radius(module.filtration, max_radius)
@@ -25,7 +25,7 @@ def reach(module: Module, bars: Sequence[Bar], max_radius: float | None) -> floa
     return min(last, module.filtration.horizon) or whole(module.filtration).radius
 
 
-def draw_diagram(ax: Axes, module: Module, found: Slice, radius: float) -> None:
+def draw_diagram(ax: Axes, module: TowerModule, found: Slice, radius: float) -> None:
     """Deaths beyond `radius` stand on a line of their own above it."""
     radius = radius or 1.0
     above, slope = 1.08 * radius, (1 + module.filtration.epsilon) ** 2
@@ -74,7 +74,7 @@ def _sample(label: str, marker: str, colour: str = style.OTHER_BARS) -> Line2D:
     )
 
 
-def draw_bigraded(ax: Axes, module: Module, window: Window) -> None:
+def draw_bigraded(ax: Axes, module: TowerModule, window: Window) -> None:
     """Three shapes, so that marks at one grade show through each other."""
     presentation = module.presentation()
     kinds = (

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from importlib import resources
 
-from ..api.result import Persistence
+from ..algebra.modules import Modules
 from ..formats import atomic
 from .payload import payload
 
@@ -34,7 +34,7 @@ class Page:
         )
 
 
-def to_html(result: Persistence, path: atomic.Path | None = None) -> Page:
+def to_html(result: Modules, path: atomic.Path | None = None) -> Page:
     """Build the explorer, and write it to `path` if there is one."""
     if path is not None:
         atomic.check_writable(path)

@@ -10,8 +10,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.transforms import Bbox
 
-from ..algebra.module import Module
-from ..api.result import Persistence
+from ..algebra.module import TowerModule
+from ..algebra.modules import Modules
 from ..errors import InputError
 from ..formats import atomic
 from . import axes, panels, style
@@ -35,7 +35,7 @@ class _ShownOnce(Figure):
 
 
 def plot(
-    result: Persistence,
+    result: Modules,
     *,
     degrees: int | Sequence[int] | None = None,
     density: int | None = None,
@@ -70,7 +70,7 @@ def check_image_path(path: atomic.Path) -> None:
     _format(path)
 
 
-def save_figure(result: Persistence, path: atomic.Path) -> None:
+def save_figure(result: Modules, path: atomic.Path) -> None:
     """Write the figure as PNG, SVG or PDF, by the ending of the path. It needs no display."""
     check_image_path(path)
     figure, format = Figure(), _format(path)
@@ -103,7 +103,7 @@ def _format(path: atomic.Path) -> str:
     return ending
 
 
-def _modules(result: Persistence, degrees: Any) -> list[Module]:
+def _modules(result: Modules, degrees: Any) -> list[TowerModule]:
     if degrees is None:
         return list(result)
     several = hasattr(degrees, "__iter__") and not isinstance(degrees, str)
@@ -114,7 +114,7 @@ def _modules(result: Persistence, degrees: Any) -> list[Module]:
 
 def _compose(
     figure: Figure,
-    result: Persistence,
+    result: Modules,
     degrees: Any,
     density: int | None,
     max_radius: float | None,
@@ -165,7 +165,7 @@ def _compose(
 def _draw_row(
     figure: Figure,
     places: Sequence[SubplotSpec],
-    module: Module,
+    module: TowerModule,
     window: Window,
     scene: Scene,
     density: int | None,

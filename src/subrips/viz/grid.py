@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import grades
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
+from ..checks import whole_number
 from ..errors import InputError
+from ..filtration import grades
 from ..filtration.contract import Filtration
-from ..run.options import whole_number
 from .bars import prominent
 
 _ROWS = 360
@@ -47,7 +47,7 @@ def whole(filtration: Filtration) -> Window:
     return Window(min(last, filtration.horizon), filtration.n_points)
 
 
-def betti_grid(module: Module, window: Window, *, certified: bool) -> Grid:
+def betti_grid(module: TowerModule, window: Window, *, certified: bool) -> Grid:
     """The cells end where the numbers can change, unless there are too many such places."""
     filtration = module.filtration
     steps = np.union1d(filtration.inners, filtration.outers) if certified else filtration.radii
@@ -69,7 +69,7 @@ def betti_grid(module: Module, window: Window, *, certified: bool) -> Grid:
     return Grid(np.append(rows, window.density + 1), radii, np.column_stack(columns))
 
 
-def fit(module: Module, density: int | None = None) -> Window:
+def fit(module: TowerModule, density: int | None = None) -> Window:
     """A window around nearly all the area that has a class, or in degree 0 a second one."""
     filtration, features = module.filtration, module.features(density)
     everything = whole(filtration)
@@ -107,7 +107,10 @@ def checked_radius(filtration: Filtration, max_radius: float) -> float:
 
 
 def chosen_window(
-    module: Module, max_radius: float | None, max_density: int | None, density: int | None = None
+    module: TowerModule,
+    max_radius: float | None,
+    max_density: int | None,
+    density: int | None = None,
 ) -> Window:
     """The caller's limits, with fitted ones for those left out, which take in `density`."""
     radius, top = fit(module, density)

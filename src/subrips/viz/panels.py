@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..algebra.module import Module
+from ..algebra.module import TowerModule
 from ..wording import counted, noun
 from . import axes, style
 from .bars import Bar, Slice
@@ -85,7 +85,7 @@ def _angle(degrees: float, sides: str) -> str:
     return f"{abs(degrees):.10g}°" + ("" if degrees % 180 == 0 else sides[int(degrees > 0)])
 
 
-def draw_map(ax: Axes, module: Module, window: Window, *, certified: bool) -> None:
+def draw_map(ax: Axes, module: TowerModule, window: Window, *, certified: bool) -> None:
     """The Betti numbers over radius and density, with their key."""
     grid = betti_grid(module, window, certified=certified)
     greatest = int(grid.values.max())

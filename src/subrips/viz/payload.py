@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra.features import Feature
-from ..algebra.module import Module
-from ..api.result import Persistence
+from ..algebra.module import TowerModule
+from ..algebra.modules import Modules
 from ..wording import counted, noun
 from . import grid, style
 from .bars import Bar, Slice, prominent
@@ -23,7 +23,7 @@ _FEW_DENSITIES = 64
 _SHAPE_BYTES = 4_000_000
 
 
-def payload(result: Persistence) -> dict[str, Any]:
+def payload(result: Modules) -> dict[str, Any]:
     """Strict JSON, with None for a radius that is infinite."""
     scene = scene_of(result.filtration.layout)
     rows = np.flatnonzero(scene.inside)
@@ -109,7 +109,7 @@ class _Canvas:
         return found
 
 
-def _degree(module: Module, canvas: _Canvas, most: int, room: int) -> dict[str, Any]:
+def _degree(module: TowerModule, canvas: _Canvas, most: int, room: int) -> dict[str, Any]:
     window, whole = grid.fit(module), grid.whole(module.filtration)
     densities = np.union1d(grid.ladder(window.density, most * 3 // 4), [module.telling_density])
     beyond = grid.ladder(whole.density, most)
@@ -153,7 +153,7 @@ def _runs(table: np.ndarray) -> list[int]:
     return np.column_stack([flat[starts], np.diff(starts, append=len(flat))]).ravel().tolist()
 
 
-def _map(module: Module, window: grid.Window, mode: str) -> dict[str, Any]:
+def _map(module: TowerModule, window: grid.Window, mode: str) -> dict[str, Any]:
     cells = grid.betti_grid(module, window, certified=mode == "certified")
     greatest = int(cells.values.max())
     return {
@@ -164,7 +164,9 @@ def _map(module: Module, window: grid.Window, mode: str) -> dict[str, Any]:
     }
 
 
-def _slice(module: Module, density: int, canvas: _Canvas, room: int) -> tuple[dict[str, Any], int]:
+def _slice(
+    module: TowerModule, density: int, canvas: _Canvas, room: int
+) -> tuple[dict[str, Any], int]:
     """One density's bars, the first of them with shapes while there is room, and the room taken."""
     found, used = Slice(module, density), 0
     certified = found.certified(_BARS)

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from ..api.result import Persistence
+from ..algebra.modules import Modules
 from ..wording import counted, noun
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -73,7 +73,7 @@ def radius_label(metric: str) -> str:
     return "radius (km)" if metric == "geographic" else "radius"
 
 
-def facts(result: Persistence) -> str:
+def facts(result: Modules) -> str:
     """What was computed, in one line."""
     metric = result.filtration.metric
     parts = [counted(result.n_points, "point"), f"{metric} distance", f"ε = {result.epsilon:g}"]
@@ -84,7 +84,7 @@ def facts(result: Persistence) -> str:
     return " · ".join(parts)
 
 
-def guarantee(result: Persistence) -> list[str]:
+def guarantee(result: Modules) -> list[str]:
     """Two sentences: what is proven, and how close the rest is."""
     if not result.epsilon:
         return [
