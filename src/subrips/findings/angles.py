@@ -1,0 +1,159 @@
+"""Each point's place round a loop: circular coordinates on the dense part of the inner cover.
+
+The method is that of de Silva, Morozov and Vejdemo-Johansson: an integer cocycle, smoothed by least
+squares, is a map to the circle. Here the graph is that of the facets which share at least as many
+points as the loop's lowest density, so sparser places have no say. No guarantee depends on it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..filtration.contract import Bracket, Cover
+from ..kernel.budget import Budget
+from .record import Angles
+
+_LEAST_SLOPE = 0.25  # Of that on the loop. Where the angle stands still, the loop is far.
+_LEAST_SIZE = 0.4  # Of the loop's highest density. A smaller facet is one of outliers.
+_EVENINGS = 2
+
+_TWISTED = (
+    "going round this loop twice bounds a surface, as on a projective plane or a Klein bottle, so "
+    "no angle winds round it"
+)
+_TANGLED = "it cannot be told from the small holes in the data round it"
+
+
+class Ring(NamedTuple):
+    """A loop that lives from density `high` down to `low`."""
+
+    high: int
+    low: int
+    facets: np.ndarray  # Inner facets in order. Each shares `high` points with the next, all round.
+
+
+class _Nerve(NamedTuple):
+    """Facets, and how they overlap."""
+
+    holds: csr_array  # A row of ones for each facet, a column for each member.
+    weights: np.ndarray  # Of the members.
+    overlap: csr_array  # How many points two facets share. The diagonal has their sizes.
+
+
+def circular_coordinates(
+    bracket: Bracket, loops: Sequence[Ring], budget: Budget
+) -> tuple[Angles, ...]:
+    """For each loop, an angle for each member of the inner cover.
+
+    Loops that hang together get independent angles, which are the smoothest such and need not be
+    dual to them: on a torus, one goes round the tube and the other round the hole.
+    """
+    if not loops:
+        return ()
+    nerve = _nerve(bracket.inner, budget)
+    angles: dict[int, Angles] = {}
+    while waiting := [k for k in range(len(loops)) if k not in angles]:
+        first = max((loops[k] for k in waiting), key=lambda ring: ring.low)
+        piece = _piece(nerve.overlap >= first.low, first.facets[0])
+        group = [k for k in waiting if loops[k].high >= first.low and loops[k].facets[0] in piece]
+        angles.update(zip(group, _angles(nerve, piece, [loops[k] for k in group], budget)))
+    return tuple(angles[k] for k in range(len(loops)))
+
+
+def _nerve(cover: Cover, budget: Budget) -> _Nerve:
+    sets, weights = cover.facets, cover.weights.astype(np.float64)
+    bits = np.unpackbits(sets.word.astype("<u8").view(np.uint8), bitorder="little").nonzero()[0]
+    members = sets.block[bits >> 6] * 64 + (bits & 63)
+    shape = len(sets.start) - 1, len(weights)
+    holds = csr_array((np.ones(len(bits)), members, bits.searchsorted(64 * sets.start)), shape)
+    products = int((np.bincount(members) ** 2).sum())
+    budget.spend(len(bits))
+    if shape[0] ** 2 * shape[1] < 100 * products:  # Dense products are so much faster.
+        dense = budget.empty(shape[0] * shape[1], np.float32).reshape(shape)
+        holds.astype(np.float32).toarray(out=dense)
+        overlap = csr_array((dense * weights.astype(np.float32)) @ dense.T, dtype=np.float64)
+    else:
+        overlap = csr_array(holds.multiply(weights)) @ holds.T
+    budget.hold(overlap, 64 * overlap.nnz)  # With the lists of edges that are made of it.
+    return _Nerve(holds, weights, overlap)
+
+
+def _piece(graph: csr_array, vertex: int) -> np.ndarray:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    return np.sort(breadth_first_order(graph, vertex, return_predecessors=False))
+
+
+def _angles(nerve: _Nerve, piece: np.ndarray, rings: list[Ring], budget: Budget) -> list[Angles]:
+    """The angles of loops that are alive together in one connected piece of the nerve."""
+    from .cocycles import cocycles
+    from .harmonic import Edges, phases
+
+    nowhere = np.full(len(nerve.weights), np.nan)
+    high, low = min(ring.high for ring in rings), max(ring.low for ring in rings)
+    pairs, sizes = nerve.overlap[piece][:, piece].tocoo(), nerve.overlap.diagonal()[piece]
+    kept = (pairs.data >= low) & (pairs.row != pairs.col)
+    tail, head, shared = pairs.row[kept], pairs.col[kept], pairs.data[kept]
+    # Facets that share most of their points are near, whatever the density, unless they are small.
+    bulk = np.maximum(sizes, high)
+    likeness = shared / np.sqrt(bulk[tail] * bulk[head])
+    lengths = csr_array((1e-3 - np.log(likeness), (tail, head)), pairs.shape)
+    walks = [piece.searchsorted(ring.facets) for ring in rings]
+    basis = cocycles(lengths, sizes / bulk, walks, budget)
+    if basis is None:
+        return [Angles(nowhere, _TANGLED) for _ in rings]
+    if not basis.periods.any():
+        return [Angles(nowhere, _TWISTED) for _ in rings]
+
+    kept = basis.edge[basis.home[tail], basis.home[head]] >= 0
+    graph = csr_array((likeness[kept] ** 2, (tail[kept], head[kept])), pairs.shape)
+    reached = np.unique(np.concatenate([_piece(graph, walk[0]) for walk in walks]))
+    pairs = graph[reached][:, reached].tocoo()
+    crowd = np.sqrt(pairs.sum(axis=1))
+    edges = Edges(pairs.row, pairs.col, pairs.data / (crowd[pairs.row] * crowd[pairs.col]))
+    maps = phases(edges, basis._replace(home=basis.home[reached]), budget)
+    angles = [Angles(nowhere, _TWISTED) for _ in rings]
+    for k, chosen in _matching(np.column_stack([phase.periods for phase in maps])):
+        turns, slope, periods = maps[chosen]
+        on_loop = slope[reached.searchsorted(walks[k])]
+        near = slope >= _LEAST_SLOPE * (on_loop @ on_loop) / on_loop.sum()
+        near &= sizes[reached] >= _LEAST_SIZE * rings[k].high
+        values = _place(nerve, piece[reached[near]], turns[near] * np.sign(periods[k]))
+        angles[k] = Angles(2 * np.pi * values % (2 * np.pi))
+    return angles
+
+
+def _matching(periods: np.ndarray) -> list[tuple[int, int]]:
+    """A loop (row) for each map (column) that winds along it. The columns are independent."""
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    later = np.arange(1, len(periods) + 1)[:, None]
+    return list(zip(*min_weight_full_bipartite_matching(csr_array((periods != 0) * later))))
+
+
+def _place(nerve: _Nerve, facets: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """Each member's turn: the mean over those of the facets that hold it, or NaN if none does."""
+    from .harmonic import evened
+
+    holds, pulls = nerve.holds[facets], np.zeros(nerve.holds.shape[0], complex)
+    pulls[facets] = holds @ nerve.weights * np.exp(2j * np.pi * turns)
+    core = _direction(nerve, pulls)
+    placed = nerve.weights * (core != 0)
+    # A small facet that is mostly placed brings in the fringe of a thick loop.
+    is_fringe = 2 * (nerve.holds @ placed) >= nerve.overlap.diagonal()
+    fringe = _direction(nerve, is_fringe * (nerve.holds @ (placed * core)))
+    directions = np.where(placed > 0, core, fringe)
+    values, sizes = np.angle(directions) / (2 * np.pi) % 1, np.maximum(holds @ placed, 1)
+    for _ in range(_EVENINGS):
+        means = holds @ (placed * np.exp(2j * np.pi * values)) / sizes
+        extents = np.sqrt(-2 * np.log(np.clip(np.abs(means), 1e-3, 1 - 1e-9))) / (2 * np.pi)
+        values = evened(values, np.angle(means) / (2 * np.pi), extents, sizes * extents)
+    return np.where(directions != 0, values, np.nan)
+
+
+def _direction(nerve: _Nerve, pulls: np.ndarray) -> np.ndarray:
+    """Where its facets pull each member, as a complex unit. It is 0 in the middle of the loop."""
+    sums = nerve.holds.T @ pulls
+    return np.exp(1j * np.angle(sums)) * (2 * np.abs(sums) > nerve.holds.T @ np.abs(pulls))
