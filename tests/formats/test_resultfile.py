@@ -309,8 +309,8 @@ def with_header(change, version=1):
 
 
 def test_a_newer_format(tmp_path):
-    newer = with_header(lambda header: header.update(written_by="7.1", arrays=None), version=2)
-    assert_refused(tmp_path, newer, r"subrips '7\.1' in format 2.*Upgrade")
+    newer = with_header(lambda header: header.update(written_by="7.1", arrays=None), version=9)
+    assert_refused(tmp_path, newer, r"subrips '7\.1' in format 9.*Upgrade")
 
 
 def test_a_later_release_may_add_to_format_1(tmp_path):

@@ -1,5 +1,6 @@
 """What `find` returns."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -26,28 +27,28 @@ class Findings:
         source: A name for the data in plots and pages. The command line puts the file's here.
     """
 
-    _answer: Answer
+    answer: Answer
     source: str = ""
 
     @property
     def counts(self) -> tuple[int, ...]:
         """The numbers of clusters, loops, voids and so on."""
-        return self._answer.counts
+        return self.answer.counts
 
     @property
     def labels(self) -> np.ndarray:
         """For each row, its cluster's position in `found[0]`, or -1 for an outlier."""
-        return self._answer.labels
+        return self.answer.labels
 
     @property
     def n_points(self) -> int:
         """The number of rows that were read, repeated ones included."""
-        return len(self._answer.labels)
+        return len(self.answer.labels)
 
     @property
     def metric(self) -> str:
         """The name of the metric."""
-        return self._answer.metric
+        return self.answer.metric
 
     @property
     def max_degree(self) -> int:
@@ -57,12 +58,12 @@ class Findings:
     @property
     def rows(self) -> np.ndarray | None:
         """The rows that the proofs are about: None for all, or those of a sample."""
-        return self._answer.rows
+        return self.answer.rows
 
     @property
     def is_partial(self) -> bool:
         """Whether a limit or Ctrl-C ended the search early. The margins hold all the same."""
-        return self._answer.is_partial
+        return self.answer.is_partial
 
     def __getitem__(self, degree: int) -> list[Finding]:
         if not isinstance(degree, int | np.integer) or not 0 <= degree <= self.max_degree:
@@ -70,16 +71,16 @@ class Findings:
                 f"These findings have the degrees 0 to {self.max_degree}, not {degree!r}. For a "
                 "higher one, search again with a greater max_degree."
             )
-        return list(self._answer.readings[degree].findings)
+        return list(self.answer.readings[degree].findings)
 
     def __iter__(self) -> Iterator[list[Finding]]:
         return (self[degree] for degree in range(len(self)))
 
     def __len__(self) -> int:
-        return len(self._answer.readings)
+        return len(self.answer.readings)
 
     def __str__(self) -> str:
-        return words.describe(self._answer)
+        return words.describe(self.answer)
 
     def __repr__(self) -> str:
         found = words.counts_phrase(self.counts) + " (partial)" * self.is_partial
@@ -91,7 +92,7 @@ class Findings:
         Raises:
             InputError: There is no such loop, or it has no angle. The message says why.
         """
-        every = self._answer.angles
+        every = self.answer.angles
         if not isinstance(loop, int | np.integer) or not 0 <= loop < len(every):
             there = f"The loops are numbered 0 to {len(every) - 1}, not {loop!r}."
             raise _NoSuchItem(there if every else "No loop was found, so there are no angles.")
@@ -100,3 +101,9 @@ class Findings:
                 f"This loop has no angle: {reason[0].lower()}{reason[1:].rstrip('.')}."
             )
         return every[loop].values
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write everything to one compressed file, which `subrips.load` opens."""
+        from ..formats.findingsfile import save
+
+        save(self.answer, self.source, path)

@@ -4,6 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.modules import Modules
+from .findings import Findings
 from .module import Module
 from .summary import summary
 
@@ -55,13 +56,14 @@ def public(found: Modules) -> Persistence:
     return Persistence(**{**vars(found), "modules": modules})
 
 
-def load(path: str | os.PathLike[str]) -> Persistence:
-    """Open a result that this release or an earlier one saved.
+def load(path: str | os.PathLike[str]) -> Persistence | Findings:
+    """Open a result or findings that this release or an earlier one saved.
 
     Raises:
         InputError: The file is damaged, is no saved result, or comes from a newer format.
         LimitError: Its contents do not fit in memory.
     """
-    from ..formats.resultfile import load
+    from ..formats import saved
 
-    return public(load(path))
+    held = saved.load(path)
+    return public(held) if isinstance(held, Modules) else Findings(*held)

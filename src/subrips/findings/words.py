@@ -8,16 +8,19 @@ from ..wording import counted, noun
 from .record import Answer, Finding, Story
 
 _SPECTRAL = ("diffusion", "resistance")
-_LINES = 6  # For the findings of one degree.
+_LINES, _LINES_OF_MANY = 6, 3  # For the findings of one degree.
 
 
 def describe(answer: Answer) -> str:
     """The headline, a line for each finding, and what a reader must know besides."""
-    lines = [headline(answer)]
-    for degree in range(len(answer.readings)):
-        lines += finding_lines(answer, degree)
-    lines += [story_line(answer, story) for story in answer.stories]
-    return "\n".join([*lines, *caveats(answer), *angle_failures(answer), *answer.notes])
+    listed = [line for degree in range(len(answer.readings)) for line in _first(answer, degree)]
+    return "\n".join([headline(answer), *listed, *remarks(answer)])
+
+
+def remarks(answer: Answer) -> list[str]:
+    """All that follows the findings."""
+    stories = [_story(answer, story) for story in answer.stories]
+    return [*stories, *caveats(answer), *angle_failures(answer), *answer.notes]
 
 
 def counts_phrase(counts: Sequence[int]) -> str:
@@ -42,29 +45,38 @@ def headline(answer: Answer) -> str:
     return f"{'PARTIAL answer. ' * answer.is_partial}{text[0].upper()}{text[1:]}."
 
 
+def number(degree: int, index: int) -> int:
+    """A cluster goes by its label, from 0. Others count from 1, as a table's angles do."""
+    return index + (degree > 0)
+
+
 def name(answer: Answer, degree: int, index: int) -> str:
-    """What a finding is called. A cluster has its label, and a loop its angle's number."""
     if answer.counts[degree] == 1:
         return f"The {noun(degree)}"
-    return f"{noun(degree).capitalize()} {index + (degree > 0)}"
+    return f"{noun(degree).capitalize()} {number(degree, index)}"
 
 
-def finding_lines(answer: Answer, degree: int) -> list[str]:
+def lines(answer: Answer, degree: int) -> list[str]:
+    """One for each finding of a degree."""
     findings = answer.readings[degree].findings
-    shown = findings if len(findings) <= _LINES else findings[: _LINES - 2]
-    sizes = cluster_sizes(answer)
-    lines = []
-    for index, finding in enumerate(shown):
-        size = f", with {counted(int(sizes[index]), 'point')}," if degree == 0 else ""
-        lines.append(f"{name(answer, degree, index)}{size} {survival(answer, finding)}.")
-    if rest := findings[len(shown) :]:
-        least, most = min(f.margin for f in rest), max(f.margin for f in rest)
-        margins = f"{least:,}" if least == most else f"{least:,} to {most:,}"
-        lines.append(f"The other {counted(len(rest), noun(degree))} have margins of {margins}.")
-    return lines
+    sizes = [f", with {counted(size, 'point')}," for size in cluster_sizes(answer).tolist()]
+    return [
+        f"{name(answer, degree, k)}{'' if degree else sizes[k]} {_survival(answer, finding)}."
+        for k, finding in enumerate(findings)
+    ]
 
 
-def survival(answer: Answer, finding: Finding) -> str:
+def _first(answer: Answer, degree: int) -> list[str]:
+    """The lines of a degree, with the last of many summed up in one."""
+    if answer.counts[degree] <= _LINES:
+        return lines(answer, degree)
+    rest = [finding.margin for finding in answer.readings[degree].findings[_LINES_OF_MANY:]]
+    margins = f"{min(rest):,}" + f" to {max(rest):,}" * (min(rest) < max(rest))
+    others = f"The other {counted(len(rest), noun(degree))} have margins of {margins}."
+    return [*lines(answer, degree)[:_LINES_OF_MANY], others]
+
+
+def _survival(answer: Answer, finding: Finding) -> str:
     """A finding's margin, and where it was found."""
     radius = f"radius {length(answer.metric, finding.radius)}"
     if not finding.margin:
@@ -73,7 +85,7 @@ def survival(answer: Answer, finding: Finding) -> str:
     return f"survives any {edits} ({radius}, densities {finding.high:,} to {finding.low:,})"
 
 
-def story_line(answer: Answer, story: Story) -> str:
+def _story(answer: Answer, story: Story) -> str:
     """The radius is given to the last digit, since a rounded one may tell another story."""
     unit = " (km)" * (answer.metric == "geographic")
     verb = "stands" if story.count == 1 else "stand"
@@ -83,24 +95,24 @@ def story_line(answer: Answer, story: Story) -> str:
 
 def caveats(answer: Answer) -> list[str]:
     """What the answer does not claim. These go wherever a margin is shown."""
-    lines = []
+    said = []
     if answer.is_partial:
-        lines.append("The search ended early: the margins hold, but other radii may show more.")
+        said.append("The search ended early: the margins hold, but other radii may show more.")
     elif _is_plain(answer.counts):
-        lines.append("There may be structure that is too faint to stand clear of noise.")
+        said.append("There may be structure that is too faint to stand clear of noise.")
     elif absent := [f"{noun(k)}s" for k, count in enumerate(answer.counts) if not count]:
-        lines.append(f"There may be {' or '.join(absent)} too faint to stand clear of noise.")
+        said.append(f"There may be {' or '.join(absent)} too faint to stand clear of noise.")
     if answer.rows is not None:
-        lines.append(
+        said.append(
             f"The margins and densities are those of a sample of {len(answer.rows):,} points. "
             "Every row is labelled."
         )
     if answer.metric in _SPECTRAL:
-        lines.append(
+        said.append(
             f"The margins hold for the {answer.metric} coordinates as computed, not for changes "
             "to the raw data."
         )
-    return lines
+    return said
 
 
 def angle_failures(answer: Answer) -> list[str]:
@@ -109,12 +121,12 @@ def angle_failures(answer: Answer) -> list[str]:
     for index, angles in enumerate(answer.angles):
         if angles.failure:
             loops.setdefault(angles.failure.rstrip("."), []).append(index)
-    lines = []
+    said = []
     for reason, which in loops.items():
         many = f"Loops {', '.join(str(index + 1) for index in which)} have"
         subject = many if len(which) > 1 else f"{name(answer, 1, which[0])} has"
-        lines.append(f"{subject} no angle: {reason[0].lower()}{reason[1:]}.")
-    return lines
+        said.append(f"{subject} no angle: {reason[0].lower()}{reason[1:]}.")
+    return said
 
 
 def cluster_sizes(answer: Answer) -> np.ndarray:

@@ -19,7 +19,7 @@ from ..kernel.machine import memory_limit
 from ..version import __version__
 from .atomic import Path, replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The newest that can be read.
 
 # All formats begin alike, up to the header's checksum, so that any release can name a newer one.
 _NAME = b"\x89subrips"
@@ -43,8 +43,13 @@ class _Entry(NamedTuple):
     pieces: list[int]  # Their compressed sizes.
 
 
-def write(path: Path, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
-    """Write flat arrays atomically, with integers in the narrowest type that holds them."""
+def write(
+    path: Path, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], version: int = 1
+) -> None:
+    """Write flat arrays atomically, with integers in the narrowest type that holds them.
+
+    `version` is the first format that has such contents, so that all releases open what they can.
+    """
     with replacing(path) as stream:
         narrow = [_narrowed(array) for array in arrays.values()]
         pieces = [_pieces(array) for array in narrow]
@@ -64,7 +69,7 @@ def write(path: Path, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray
         ]
         whole = {"written_by": __version__, **header, "checksum": checksum, "arrays": listing}
         text = json.dumps(whole).encode("ascii")
-        front = _PREAMBLE.pack(_SIGNATURE, FORMAT_VERSION, len(text)) + text
+        front = _PREAMBLE.pack(_SIGNATURE, version, len(text)) + text
         stream.write(front + _CHECKSUM.pack(zlib.crc32(front)))
         stream.writelines(packed)
 
@@ -163,7 +168,7 @@ def _contents(name: str) -> memoryview:
         )
     raise InputError(
         f"{name!r} is not a saved subrips result. Those are written by result.save() and by "
-        "`subrips compute --output`. For points or distances, use subrips.read() or "
+        "--output. For points or distances, use subrips.read(), `subrips find` or "
         "`subrips compute`."
     )
 

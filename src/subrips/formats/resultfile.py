@@ -1,32 +1,29 @@
 """A result as named arrays, and back. docs/format.md describes them.
 
 The names and meanings here are format 1, which every later release must open: when a structure of
-the package changes, convert to it in `load`. Lists are stored by their lengths and indices count
-within their scale, which keeps the numbers small.
+the package changes, convert to it in `modules_of`. Lists are stored by their lengths and indices
+count within their scale, which keeps the numbers small.
 """
 
 import math
-import os
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from ..algebra.module import TowerModule
 from ..algebra.modules import Modules
 from ..algebra.tower import Tower
-from ..errors import InputError
 from ..filtration.contract import Facets, Filtration, Scale
 from ..homology.cycles import Cycles
 from ..kernel.bitsets import Sets
 from ..kernel.budget import MAX_INDEX
 from ..kernel.columns import Columns, zero_columns
-from ..metric.layout import Layout
 from . import container, invariants
+from .arrays import Arrays, layout_of, parts, require, split_of
 from .atomic import Path
-from .container import Damaged, field
+from .container import field
 
 _Named = Iterator[tuple[str, np.ndarray]]
 
@@ -98,82 +95,6 @@ def _joined(parts: Iterable[np.ndarray]) -> np.ndarray:
     return np.concatenate(list(parts))
 
 
-def load(path: Path) -> Modules:
-    """Open a saved result, and check all that compiled code will rely on.
-
-    Raises:
-        InputError: The file cannot be read, is damaged, is no saved result, or has a newer format.
-        LimitError: The result does not fit in memory.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a saved result, but got {type(path).__name__}.")
-    name = os.path.expanduser(os.fsdecode(path))
-    try:
-        header, arrays = container.read(name)
-        return _result(header, _Arrays(arrays))
-    except Damaged as cause:
-        raise InputError(
-            f"The saved result {name!r} is damaged: {cause}. Copy it again from where it was "
-            "saved, or compute it again."
-        ) from None
-
-
-def _require(holds: Any, what: str) -> None:
-    if not holds:
-        raise Damaged(f"its {what} are inconsistent")
-
-
-class _Arrays:
-    """Hands out each array once, checked, in the type that kernels are compiled for.
-
-    A *split* of an array is the bounds of its parts: part `k` is `split[k]:split[k + 1]`.
-    """
-
-    def __init__(self, arrays: dict[str, np.ndarray]) -> None:
-        self._arrays = arrays
-
-    def _take(self, name: str, length: int | None, kinds: str) -> np.ndarray:
-        if name not in self._arrays:
-            raise Damaged(f"it lacks the array {name!r}")
-        array = self._arrays.pop(name)
-        if array.dtype.kind not in kinds or length not in (None, len(array)):
-            raise Damaged(f"the array {name!r} has the wrong type or length")
-        return array
-
-    def floats(self, name: str, length: int | None) -> np.ndarray:
-        return self._take(name, length, "f").astype(np.float64, copy=False)
-
-    def integers(
-        self, name: str, length: int, low: int, high: int, dtype: DTypeLike = np.int32
-    ) -> np.ndarray:
-        array = self._take(name, length, "iu")
-        if len(array) and not low <= int(array.min()) <= int(array.max()) <= high:
-            raise Damaged(f"the array {name!r} has a value out of range")
-        return array.astype(dtype, copy=False)
-
-    def split(self, name: str, n_parts: int, least: int = 0) -> np.ndarray:
-        """From an array of the parts' lengths."""
-        return _split(self.integers(name, n_parts, least, MAX_INDEX, np.int64))
-
-    def indices(self, name: str, split: np.ndarray, limits: np.ndarray, low: int = 0) -> np.ndarray:
-        """An array whose part `k` has values below `limits[k]`."""
-        array = self.integers(name, split[-1], low, MAX_INDEX)
-        filled = np.flatnonzero(np.diff(split))
-        if len(array) and (np.maximum.reduceat(array, split[filled]) >= limits[filled]).any():
-            raise Damaged(f"the array {name!r} has a value out of range")
-        return array
-
-
-def _split(lengths: np.ndarray) -> np.ndarray:
-    split = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=split[1:])
-    return split
-
-
-def _parts(array: np.ndarray, split: np.ndarray) -> list[np.ndarray]:
-    return [array[low:high] for low, high in pairwise(split.tolist())]
-
-
 def _starts(start: np.ndarray, split: np.ndarray) -> list[np.ndarray]:
     """The `start` of each part of a list of lists, counted from its own first entry."""
     return [start[low : high + 1] - start[low] for low, high in pairwise(split.tolist())]
@@ -181,11 +102,12 @@ def _starts(start: np.ndarray, split: np.ndarray) -> list[np.ndarray]:
 
 def _through(indices: np.ndarray, split: np.ndarray, bases: np.ndarray) -> np.ndarray:
     """Indices that count through all scales, where those of part `k` counted from `bases[k]`."""
-    _require(bases[-1] <= MAX_INDEX, "sizes")
+    require(bases[-1] <= MAX_INDEX, "sizes")
     return indices + np.repeat(bases.astype(np.int32), np.diff(split))
 
 
-def _result(header: dict[str, Any], arrays: _Arrays) -> Modules:
+def modules_of(header: dict[str, Any], arrays: Arrays) -> Modules:
+    """The result in a file's contents, with all that compiled code will rely on checked."""
     options = field(header, "options", dict)
     filtration = _filtration(header, options, arrays)
     n_facets = np.array([len(scale.facets) for scale in filtration])
@@ -194,7 +116,7 @@ def _result(header: dict[str, Any], arrays: _Arrays) -> Modules:
         tower = _tower(arrays, degree, len(filtration), filtration.n_points)
         cycles = _cycles(arrays, degree, tower.first, n_facets)
         modules.append(TowerModule(degree, filtration, tower, tuple(cycles)))
-    _require(modules, "degrees")
+    require(modules, "degrees")
     return Modules(
         filtration,
         tuple(modules),
@@ -204,34 +126,27 @@ def _result(header: dict[str, Any], arrays: _Arrays) -> Modules:
     )
 
 
-def _filtration(header: dict[str, Any], options: dict[str, Any], arrays: _Arrays) -> Filtration:
+def _filtration(header: dict[str, Any], options: dict[str, Any], arrays: Arrays) -> Filtration:
     n_points, diameter = field(header, "n_points", int), field(header, "diameter", float)
     epsilon = field(options, "epsilon", float)
     max_radius = field(options, "max_radius", float, type(None))
     horizon = math.inf if max_radius is None else max_radius
-    _require(0 <= epsilon < math.inf and horizon >= 0 and diameter >= 0, "options")
-    _require(max_radius is not None or not field(header, "is_partial", bool), "options")
+    require(0 <= epsilon < math.inf and horizon >= 0 and diameter >= 0, "options")
+    require(max_radius is not None or not field(header, "is_partial", bool), "options")
     rows = arrays.integers("rows", n_points, 0, n_points - 1, np.int64)
-    _require(n_points and np.bincount(rows).max() == 1, "row numbers")
+    require(n_points and np.bincount(rows).max() == 1, "row numbers")
     radius = arrays.floats("scale/radius", None)
     inner, outer = (arrays.floats(f"scale/{name}", len(radius)) for name in ("inner", "outer"))
-    _require(invariants.are_scales(radius, inner, outer, horizon), "radii")
+    require(invariants.are_scales(radius, inner, outer, horizon), "radii")
     sets, parents = _facets(arrays, len(radius), n_points)
     facets = [Facets(part, rows) for part in sets]
     scales = tuple(map(Scale, radius.tolist(), inner.tolist(), outer.tolist(), facets, parents))
     construction, metric = field(options, "construction", str), field(options, "metric", str)
-    layout = _layout(field(header, "layout", dict), arrays, n_points)
+    layout = layout_of(field(header, "layout", dict), arrays, n_points)
     return Filtration(scales, epsilon, max_radius, construction, metric, diameter, layout)
 
 
-def _layout(record: dict[str, Any], arrays: _Arrays, n_points: int) -> Layout:
-    axes = tuple(field(record, "axes", list))
-    _require(1 <= len(axes) <= 3 and all(isinstance(axis, str) for axis in axes), "axes")
-    points = arrays.floats("layout", n_points * len(axes)).reshape(n_points, len(axes))
-    return Layout(points, axes, field(record, "method", str))
-
-
-def _facets(arrays: _Arrays, n_scales: int, n_points: int) -> tuple[list[Sets], list[np.ndarray]]:
+def _facets(arrays: Arrays, n_scales: int, n_points: int) -> tuple[list[Sets], list[np.ndarray]]:
     """The facets of each scale, and their parents."""
     first = arrays.split("scale/facets", n_scales, least=1)
     start = arrays.split("facet/length", first[-1], least=1)
@@ -240,12 +155,12 @@ def _facets(arrays: _Arrays, n_scales: int, n_points: int) -> tuple[list[Sets], 
     below = np.minimum(first, first[-2])  # The last scale has no parents.
     parents = arrays.indices("facet/parent", below, np.diff(first[1:], append=first[-1]))
     holders = _through(parents, below, first[1:])
-    _require(invariants.are_facets(Sets(start, block, word), holders, n_points), "facets")
-    sets = map(Sets, _starts(start, first), _parts(block, start[first]), _parts(word, start[first]))
-    return list(sets), _parts(parents, below)
+    require(invariants.are_facets(Sets(start, block, word), holders, n_points), "facets")
+    sets = map(Sets, _starts(start, first), parts(block, start[first]), parts(word, start[first]))
+    return list(sets), parts(parents, below)
 
 
-def _tower(arrays: _Arrays, degree: int, n_scales: int, n_points: int) -> Tower:
+def _tower(arrays: Arrays, degree: int, n_scales: int, n_points: int) -> Tower:
     first = arrays.split(f"H{degree}/bars", n_scales)
 
     def columns(name: str, bounds: np.ndarray) -> Columns:
@@ -261,29 +176,29 @@ def _tower(arrays: _Arrays, degree: int, n_scales: int, n_points: int) -> Tower:
         columns("relation", first),
         columns("image", np.append(first[1:], first[-1])),
     )
-    _require(invariants.is_tower(tower, degree), f"bars of degree {degree}")
+    require(invariants.is_tower(tower, degree), f"bars of degree {degree}")
     return tower
 
 
 def _cycles(
-    arrays: _Arrays, degree: int, first: np.ndarray, n_facets: np.ndarray
+    arrays: Arrays, degree: int, first: np.ndarray, n_facets: np.ndarray
 ) -> Iterator[Cycles]:
     n_bars, prefix = np.diff(first), f"H{degree}/"
     cells = first if degree < 2 else arrays.split(prefix + "cells", len(n_bars))
     facets = arrays.indices(prefix + "simplices", cells * (degree + 1), n_facets)
-    simplices = _parts(facets.reshape(-1, degree + 1), cells)
+    simplices = parts(facets.reshape(-1, degree + 1), cells)
     if degree >= 2:
         start = arrays.split(prefix + "cycle/length", first[-1], least=1)
         entry = arrays.indices(prefix + "cycle/entry", start[first], np.diff(cells))
-        sums = map(Columns, _starts(start, first), _parts(entry, start[first]))
+        sums = map(Columns, _starts(start, first), parts(entry, start[first]))
         return map(Cycles, simplices, [np.empty(0, np.int32)] * len(n_bars), sums)
     if degree == 0:
-        linked = _split(n_facets)
+        linked = split_of(n_facets)
         links = arrays.indices(prefix + "links", linked, n_bars)
     else:
-        linked = _split(np.where(n_bars > 0, n_facets, 0))
+        linked = split_of(np.where(n_bars > 0, n_facets, 0))
         links = arrays.indices(prefix + "links", linked, n_facets, low=-1)
         edges = _through(facets, 2 * cells, linked[:-1]).reshape(-1, 2)
         forest = np.where(links < 0, -1, _through(links, linked, linked[:-1]))
-        _require(invariants.close_loops(edges, forest), "loops")
-    return map(Cycles, simplices, _parts(links, linked), [zero_columns(0)] * len(n_bars))
+        require(invariants.close_loops(edges, forest), "loops")
+    return map(Cycles, simplices, parts(links, linked), [zero_columns(0)] * len(n_bars))

@@ -1,0 +1,51 @@
+"""Answers made up for their shape, to test what shows and stores them without a search."""
+
+import numpy as np
+
+from subrips.findings.record import Angles, Answer, Finding, Reading, Story
+from subrips.metric.layout import of_points
+
+NOISE = np.array([[9, 7], [4, 3], [2, 2]])
+
+
+def rings(count=2, each=40, outliers=7, **changes):
+    """So many unit circles on a grid, each a cluster and a loop, and then the outliers."""
+    angle = np.arange(each) * 2 * np.pi / each
+    circle, side = np.column_stack([np.cos(angle), np.sin(angle)]), int(np.ceil(count**0.5))
+    stray = np.random.default_rng(0).uniform(-1.5, 3 * side - 1.5, (outliers, 2))
+    points = np.vstack([*(circle + 3 * np.array(divmod(k, side)) for k in range(count)), stray])
+    labels = np.append(np.repeat(np.arange(count), each), np.full(outliers, -1))
+    rows = [np.flatnonzero(labels == k) for k in range(count)]
+    clusters = [Finding(0, 0.25, 40 - k % 30, 1, 7 - k / 99, rows[k]) for k in range(count)]
+    walks = [its[:: each // 10] for its in rows]
+    loops = [Finding(1, 0.42, 38 - k % 30, 8, 5 - k / 99, walks[k]) for k in range(count)]
+    angles = np.append(np.tile(angle, count), np.zeros(outliers))
+    parts = {
+        "readings": (Reading(0.25, tuple(clusters), NOISE), Reading(0.42, tuple(loops), NOISE[1:])),
+        "labels": labels,
+        "angles": tuple(Angles(np.where(labels == k, angles, np.nan)) for k in range(count)),
+        "metric": "euclidean",
+        "layout": of_points(points, ()),
+    }
+    return Answer(**{**parts, **changes})
+
+
+def plain(max_degree=1, **changes):
+    """One cluster, and nothing else."""
+    nothing = (Reading(0.3, (), NOISE),) * max_degree
+    return rings(1, 40, 0, readings=(rings(1).readings[0], *nothing), angles=(), **changes)
+
+
+def with_everything():
+    """Every part of an answer that may be absent. The kept file of format 2 holds this."""
+    base = rings()
+    void = Reading(0.5, (Finding(2, 0.5, 6, 6, 1.5, np.array([0, 5, 41])),), NOISE[:0])
+    return rings(
+        readings=(*base.readings, void),
+        angles=(base.angles[0], Angles(np.full(87, np.nan), "Its class has no integer lift.")),
+        metric="diffusion",
+        rows=np.arange(0, 87, 2),
+        stories=(Story(1, 9, 0.123456789),),
+        notes=('Try metric="resistance".',),
+        is_partial=True,
+    )
