@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _LANDMARKS = 48
+_BLOCK = 2**17
 
 
 @dataclass(frozen=True)
@@ -12,7 +13,8 @@ class Layout:
     """Where to draw the points: one row for each of the caller's, in one to three columns.
 
     `method` is "coordinates" (the data itself), "geographic" (longitude, then latitude, in
-    degrees), "principal components" or "multidimensional scaling". `axes` names the columns.
+    degrees), "principal components", "multidimensional scaling", or the name of a projection that
+    shows a finding. `axes` names the columns.
     """
 
     points: np.ndarray
@@ -23,13 +25,22 @@ class Layout:
 def of_points(points: np.ndarray, names: tuple[str, ...]) -> Layout:
     if points.shape[1] <= 3:
         return Layout(points.copy(), names or ("x", "y", "z")[: points.shape[1]], "coordinates")
-    centred = points - points[0]
-    unit = np.abs(centred).max() or 1.0
-    centred = centred / unit
-    centred -= centred.mean(axis=0)
-    sample = centred[:: max(1, len(centred) // 500)]
-    directions = np.linalg.svd(sample, full_matrices=False)[2][:3]
-    return _projection(centred @ directions.T * unit, "component", "principal components")
+    sample = points[:: max(1, len(points) // 500)] - points[0]
+    unit = np.abs(sample).max() or 1.0
+    sample /= unit
+    centre = sample.mean(axis=0)
+    directions = np.linalg.svd(sample - centre, full_matrices=False)[2][:3]
+    drawn = projected(points, points[0] + centre * unit, directions.T)
+    return _projection(drawn, "component", "principal components")
+
+
+def projected(points: np.ndarray, origin: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """`(points - origin) @ directions`, without a copy of the points."""
+    drawn = np.empty((len(points), directions.shape[1]))
+    rows = max(1, _BLOCK // points.shape[1])
+    for low in range(0, len(points), rows):
+        drawn[low : low + rows] = (points[low : low + rows] - origin) @ directions
+    return drawn
 
 
 def of_places(latitude: np.ndarray, longitude: np.ndarray) -> Layout:
