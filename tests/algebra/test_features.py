@@ -1,9 +1,13 @@
 """What `features` claims, against the oracle."""
 
+import dataclasses
 import math
+import pickle
+import sys
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cases
@@ -131,3 +135,40 @@ def test_an_outlier_does_not_inflate_the_size_of_a_result_that_ends_early():
     result = subrips.persistence(points, epsilon=0.25, max_radius=0.02)
     assert 0.8 < result.filtration.bulk_radius < 1.5
     assert "no certified loops at any density up to radius 0.02" in str(result)
+
+
+@pytest.fixture(scope="module")
+def noisy_ring():
+    rng = np.random.default_rng(0)
+    return np.vstack([cases.ring(rng, 100), rng.uniform(-3, 3, (20, 2))])
+
+
+def test_features_go_into_a_table_and_a_pickle_without_their_module(noisy_ring):
+    features = subrips.persistence(noisy_ring, epsilon=0.25)[0].features(1)
+    table = pd.DataFrame(features)
+    assert list(table.columns) == ["density", "birth", "death"]
+    assert table["death"].tolist() == [feature.death for feature in features]
+    pickled = pickle.dumps(features[0])
+    assert len(pickled) < features[0].points.nbytes + 500
+    for twin in (pickle.loads(pickled), dataclasses.replace(features[0])):
+        assert twin == features[0]
+        assert twin.points.tolist() == features[0].points.tolist() != []
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("max_radius", [1e3, np.float32(1e30), sys.float_info.max])
+def test_a_max_radius_beyond_the_data_only_ends_the_bars(noisy_ring, max_radius):
+    complete = subrips.persistence(noisy_ring, epsilon=0.25)
+    cut = subrips.persistence(noisy_ring, epsilon=0.25, max_radius=max_radius)
+    for whole, module in zip(complete, cut):
+        assert module.telling_density == whole.telling_density
+        for density in (1, None):
+            assert [(f.birth, f.death, f.points.tolist()) for f in module.features(density)] == [
+                (f.birth, min(f.death, float(max_radius)), f.points.tolist())
+                for f in whole.features(density)
+            ]
+
+
+def test_a_presentation_has_the_exported_type():
+    module = subrips.persistence([[0], [1]], epsilon=0)[0]
+    assert type(module.presentation()) is subrips.Presentation

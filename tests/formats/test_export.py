@@ -172,7 +172,7 @@ def test_module_approximation_finds_the_loop(multipers):
     summands = multipers.module_approximation(loops.to_multipers()).get_module_of_degree(1)
     assert len(summands) > 0
     # The diagonal through (radius, -density) = (0.5, -2) meets the loop.
-    bars = summands.barcode2([0.5, -2.0], degree=1, keep_inf=False)[1]
+    bars = summands.barcode2([0.5, -2.0], [1.0, 1.0], degree=1, keep_inf=False)[1]
     assert loops.betti(2, 0.5) == 1
     longest = loops.barcode_along((2, 0.5), (1, 1.5))[0]
     assert bars[np.argmax(bars[:, 1] - bars[:, 0])] == pytest.approx(longest, abs=0.1)

@@ -150,9 +150,11 @@ def test_multipers_finds_our_hilbert_function_and_barcodes(construction, route, 
     multipers = pytest.importorskip("multipers", reason="multipers is an optional extra")
     nerve = ring_nerve(25, construction)
     bifiltration, result = nerve.to_bifiltration(), subrips.persistence(nerve.filtration)
-    if route == "file":  # The file reader of multipers 2.3 takes only one grade a row.
+    if route == "file":
+        if tuple(map(int, multipers.__version__.split(".")[:2])) < (2, 6):
+            pytest.skip("this multipers may read only one grade a row")
         bifiltration.export(tmp_path / "ring.scc")
-        slicer = multipers.Slicer(read_blocks(tmp_path / "ring.scc"), kcritical=True)
+        slicer = multipers.Slicer(str(tmp_path / "ring.scc"), kcritical=True)
     elif route == "free file":
         bifiltration.export(tmp_path / "ring.scc", free=True)
         slicer = multipers.Slicer(str(tmp_path / "ring.scc"))

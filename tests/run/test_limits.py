@@ -1,11 +1,13 @@
 """Memory, steps, Ctrl-C, and the automatic choice of epsilon."""
 
 import _thread
+import os
 import subprocess
 import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
+import joblib
 import numpy as np
 import pytest
 
@@ -59,6 +61,7 @@ def test_ctrl_c_leaves_a_valid_partial_result():
             self.tasks += 1
             if self.tasks == 40:
                 _thread.interrupt_main()
+            assert self.tasks < 80, "Ctrl-C has not arrived"
             return super().submit(*arguments)
 
     with Interrupting(1) as executor, pytest.raises(KeyboardInterrupt) as caught:
@@ -132,6 +135,24 @@ def test_the_limit_of_a_container_is_found(tmp_path, line, folder, limit, usage)
     (group / usage).write_text("400\n")
     (group / "memory.stat").write_text("anon 300\ninactive_file 100\n")
     assert machine.container_room(tmp_path) == 700
+
+
+def test_the_file_cache_of_the_groups_below_is_not_counted_as_used(tmp_path):
+    group = tmp_path / "sys/fs/cgroup/memory"
+    group.mkdir(parents=True)
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text("4:memory:/docker/one\n")
+    (group / "memory.limit_in_bytes").write_text("1000\n")
+    (group / "memory.usage_in_bytes").write_text("990\n")
+    stat = "inactive_file 5\nactive_file 1\ntotal_inactive_file 700\ntotal_active_file 90\n"
+    (group / "memory.stat").write_text(stat)
+    assert machine.container_room(tmp_path) == 800
+
+
+def test_all_cores_are_those_of_the_containers_quota(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 3)
+    assert [options.n_jobs(jobs) for jobs in (-1, -2, -9, 5)] == [3, 2, 1, 5]
 
 
 def test_auto_takes_a_fine_epsilon_for_easy_data_and_a_coarse_one_for_hard():

@@ -1,9 +1,12 @@
 """Threads, executors and a real Dask cluster give the very same result."""
 
+import _thread
 import multiprocessing
 import os
 import signal
 import sys
+import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -27,7 +30,7 @@ def everything(result):
         (s.radius, s.inner, s.outer, s.parents.tolist(), [a.tolist() for a in s.facets.sets])
         for s in result.filtration
     ]
-    grid = np.arange(1, 60)[:, None], result.filtration.radii
+    grid = np.arange(1, 60)[:, None], np.minimum(result.filtration.radii, result.filtration.horizon)
     tables = [(m.betti(*grid).tolist(), m.certified_betti(*grid).tolist()) for m in result]
     return scales, tables, [[f.points.tolist() for f in module.features()] for module in result]
 
@@ -48,6 +51,28 @@ def test_executors(expected):
         with executor:
             result = subrips.persistence(POINTS, epsilon=0.25, executor=executor)
         assert everything(result) == expected
+
+
+@pytest.mark.parametrize("epsilon", [0.25, "auto"])
+def test_a_killed_process_leaves_a_partial_result(expected, epsilon, monkeypatch):
+    monkeypatch.setattr("subrips.run.job.is_affordable", lambda *_: True)
+
+    class Dying(ProcessPoolExecutor):
+        tasks = 0
+
+        def submit(self, *arguments):
+            self.tasks += 1
+            return super().submit(*((os._exit, 1) if self.tasks == 40 else arguments))
+
+    with (
+        Dying(1, multiprocessing.get_context("spawn")) as executor,
+        pytest.raises(subrips.LimitError, match=r"Reached radius .* process died") as caught,
+    ):
+        subrips.persistence(POINTS, epsilon=epsilon, executor=executor)
+    partial = caught.value.partial
+    direct = subrips.persistence(POINTS, epsilon=partial.epsilon, max_radius=partial.max_radius)
+    assert partial.is_partial and len(partial.filtration) > 10
+    assert everything(partial) == everything(direct)
 
 
 def test_degree_zero_builds_no_triangles(monkeypatch):
@@ -104,6 +129,52 @@ def test_the_command_line_on_a_cluster(client, tmp_path, capsys):
     local = capsys.readouterr().out
     assert cli.main([*command, "--scheduler", client.scheduler.address]) == 0
     assert capsys.readouterr().out == local
+
+
+def n_running(client):
+    return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+
+def test_ctrl_c_stops_the_tasks_on_a_cluster(client, monkeypatch):
+    """One scale of this data takes minutes."""
+    points, submit, futures = np.random.default_rng(0).normal(size=(3000, 20)), client.submit, []
+
+    def interrupt_a_long_task():
+        before = None
+        while before != len(futures) or not n_running(client):
+            before = len(futures)
+            time.sleep(3)
+        _thread.interrupt_main()
+
+    def keeping(*arguments, **options):
+        futures.append(submit(*arguments, **options))
+        return futures[-1]
+
+    monkeypatch.setattr(client, "submit", keeping)
+    threading.Thread(target=interrupt_a_long_task, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        subrips.approximate(points, epsilon=0.1, executor=client, max_steps=1e13)
+    assert caught.value.partial is not None
+    deadline = time.monotonic() + 20
+    while n_running(client) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not n_running(client)
+
+
+def test_an_adaptive_cluster_with_no_workers_yet(expected, caplog):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=0, processes=True, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=1, interval="100ms")
+        assert everything(subrips.persistence(POINTS, epsilon=0.25, executor=client)) == expected
+        deadline = time.monotonic() + 20
+        while client.nthreads() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        assert not client.nthreads(), "something still holds a worker"
+    assert "no workers yet" in caplog.text
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")

@@ -14,7 +14,7 @@ share no member, so each kind is cancelled by one elimination, with no search fo
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -23,14 +23,12 @@ from ..errors import LimitError
 from ..kernel import echelon
 from ..kernel.budget import MAX_INDEX, Budget, OutOfIndices
 from ..kernel.columns import Columns
-from ..kernel.compiled import at, helper, kernel
+from ..kernel.compiled import at, helper, kernel, whole
 from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form, settle, toggle
 from .tower import Tower
+from .workspace import Workspace, workspace
 
 _RELATIONS_PER_CALL = 2048
-
-# Helpers are compiled once for each type of argument, and a literal is a type of its own.
-_wide = cast(Callable[[Any], int], np.int64)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,12 +112,12 @@ def _by_grade(
     return _Items(generator[order], order >= len(pushed), scales[order], densities[order])
 
 
-def _sweep(count: int, quotient: Quotient, run: Callable[[Quotient, int, int], int]) -> Quotient:
+def _sweep(count: int, quotient: Quotient, run: Callable[[Workspace, int, int], int]) -> Quotient:
     """Take `count` items in short runs. A run that ends early has found no room in the pool."""
     done = 0
     while done < count:
         end = min(done + _RELATIONS_PER_CALL, count)
-        done = run(quotient, done, end)
+        done = run(workspace(quotient), done, end)
         if done < end:
             quotient = echelon.enlarged(quotient, Budget())
     return quotient
@@ -136,11 +134,10 @@ def _cancel_syzygies(
     """
     items = _by_grade(tower, scale, dying, pushed, tower.death)
     adds = np.empty(len(items.generator), np.bool_)
-    scratch = np.empty(len(scale) + 1, np.int32)
     _sweep(
         len(adds),
         echelon.free(len(scale), len(dying), Budget()),
-        lambda quotient, *run: _impose_all(tower, items, quotient, scratch, adds, *run),
+        lambda work, *run: _impose_all(tower, items, work, adds, *run),
     )
     return items.generator[items.is_own & adds], items.generator[~items.is_own & ~adds]
 
@@ -150,11 +147,10 @@ def _cancel_generators(
 ) -> tuple[Quotient, np.ndarray]:
     """Each generator in terms of those that remain, and those whose gluing relations remain."""
     cancels = np.empty(n_glued, np.bool_)
-    scratch = np.empty(len(scale) + 1, np.int32)
     quotient = _sweep(
         len(cancels),
         echelon.free(len(scale), len(scale), Budget()),
-        lambda quotient, *run: _glue_all(tower, scale, quotient, scratch, cancels, *run),
+        lambda work, *run: _glue_all(tower, scale, work, cancels, *run),
     )
     return quotient, np.flatnonzero(~cancels)
 
@@ -162,11 +158,10 @@ def _cancel_generators(
 def _matrix(tower: Tower, relations: _Items, quotient: Quotient, is_kept: np.ndarray) -> csc_array:
     count, done, budget = len(relations.generator), 0, Budget()
     row = np.cumsum(is_kept, dtype=np.int32) - 1
-    scratch = np.empty_like(quotient.terms)
     out = Columns(np.zeros(count + 1, np.int64), np.empty(2 * count, np.int32))
     while done < count:
         end = min(done + _RELATIONS_PER_CALL, count)
-        done, size = _rewrite_all(tower, relations, quotient, scratch, row, out, done, end)
+        done, size = _rewrite_all(tower, relations, workspace(quotient), row, out, (done, end))
         if size == NO_ROOM:
             quotient = echelon.enlarged(quotient, budget)
         else:
@@ -186,32 +181,32 @@ def _reduced(quotient: Quotient, columns: Columns, g: int, scratch: np.ndarray) 
     scratch[0] = g
     for k in range(length):
         scratch[at(k + 1)] = columns.entry[at(first + k)]
-    return normal_form(quotient, scratch, _wide(0), length + 1)
+    return normal_form(quotient, scratch, whole(0), length + 1)
 
 
 @helper
 def _reduced_image(quotient: Quotient, tower: Tower, g: int, scratch: np.ndarray) -> int:
     """The normal form of the image of the own relation of `g`."""
-    count, end = _wide(0), tower.relation.start[at(g + 1)]
+    count, end = whole(0), tower.relation.start[at(g + 1)]
     for k in range(tower.relation.start[at(g)], end + 1):
         term = tower.relation.entry[at(k)] if k < end else g
         for i in range(tower.image.start[at(term)], tower.image.start[at(term + 1)]):
             count = toggle(quotient.parity, scratch, count, tower.image.entry[at(i)])
-    return normal_form(quotient, scratch, _wide(0), settle(quotient.parity, scratch, count))
+    return normal_form(quotient, scratch, whole(0), settle(quotient.parity, scratch, count))
 
 
 @kernel
 def _impose_all(
     tower: Tower,
     items: _Items,
-    quotient: Quotient,
-    scratch: np.ndarray,
+    work: Workspace,
     adds: np.ndarray,
     first: int,
     end: int,
 ) -> int:
+    quotient, scratch = work
     for k in range(first, end):
-        g = _wide(items.generator[k])
+        g = whole(items.generator[k])
         if items.is_own[k]:
             size = _reduced(quotient, tower.relation, g, scratch)
         else:
@@ -226,12 +221,12 @@ def _impose_all(
 def _glue_all(
     tower: Tower,
     scale: np.ndarray,
-    quotient: Quotient,
-    scratch: np.ndarray,
+    work: Workspace,
     cancels: np.ndarray,
     first: int,
     end: int,
 ) -> int:
+    quotient, scratch = work
     for g in range(first, end):
         size = _reduced(quotient, tower.image, g, scratch)
         if size == NO_ROOM:
@@ -250,17 +245,16 @@ def _glue_all(
 def _rewrite_all(
     tower: Tower,
     relations: _Items,
-    quotient: Quotient,
-    scratch: np.ndarray,
+    work: Workspace,
     row: np.ndarray,
     out: Columns,
-    first: int,
-    end: int,
+    run: tuple[int, int],
 ) -> tuple[int, int]:
     """Returns where it has stopped, and the length of a column that did not fit, or NO_ROOM."""
+    (quotient, scratch), (first, end) = work, run
     for c in range(first, end):
         columns = tower.relation if relations.is_own[c] else tower.image
-        size = _reduced(quotient, columns, _wide(relations.generator[c]), scratch)
+        size = _reduced(quotient, columns, whole(relations.generator[c]), scratch)
         if size == NO_ROOM or out.start[c] + size > len(out.entry):
             return c, size
         for k in range(size):

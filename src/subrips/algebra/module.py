@@ -93,9 +93,10 @@ class TowerModule:
         """The certified bars at one density, longest first. By default, at `telling_density`."""
         density = self.telling_density if density is None else self._density(density)
         found = self._certified(density)
+        deaths = np.minimum(found.death, self.filtration.horizon)
         return [
             Feature(density, birth, death, partial(self._points, found, index, density))
-            for index, (birth, death) in enumerate(zip(found.birth.tolist(), found.death.tolist()))
+            for index, (birth, death) in enumerate(zip(found.birth.tolist(), deaths.tolist()))
         ]
 
     @property

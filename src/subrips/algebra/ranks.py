@@ -12,6 +12,7 @@ from ..kernel.columns import Columns
 from ..kernel.compiled import at, helper, kernel, truth, whole
 from ..kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from .tower import Tower
+from .workspace import Workspace, workspace
 
 NEVER = -1
 _GENERATORS_PER_CALL = 2_000_000
@@ -57,9 +58,7 @@ def ranks(tower: Tower, dying: Columns, maps: np.ndarray) -> list[np.ndarray]:
     def run(quotient: Quotient) -> bool:
         nonlocal done
         while done < len(maps):
-            done, fits = _ranks(
-                tower, dying, maps, quotient, np.empty_like(quotient.terms), out, done
-            )
+            done, fits = _ranks(tower, dying, maps, workspace(quotient), out, done)
             if not fits:
                 return False
         return True
@@ -108,8 +107,7 @@ def _ranks(
     tower: Tower,
     dying: Columns,
     maps: np.ndarray,
-    quotient: Quotient,
-    scratch: np.ndarray,
+    work: Workspace,
     out: Columns,
     first: int,
 ) -> tuple[int, bool]:
@@ -118,6 +116,7 @@ def _ranks(
     A source generator that takes something away from the quotient adds one to the rank. A
     relation of the target that takes nothing away has killed a class of the image.
     """
+    quotient, scratch = work
     seen = 0
     for m in range(first, len(maps)):
         if seen > _GENERATORS_PER_CALL:
@@ -162,8 +161,8 @@ def bars_along(tower: Tower, dying: Columns, first_scale: int, densities: np.nda
 
     def run(quotient: Quotient) -> bool:
         nonlocal found
-        scratch = np.empty_like(quotient.terms)
-        found = _walk(tower, dying, first_scale, densities.astype(np.int64), quotient, scratch, out)
+        work = workspace(quotient)
+        found = _walk(tower, dying, first_scale, densities.astype(np.int64), work, out)
         return found != NO_ROOM
 
     _with_room(count, 2 * count, run)
@@ -176,10 +175,10 @@ def _walk(
     dying: Columns,
     first_scale: int,
     densities: np.ndarray,
-    quotient: Quotient,
-    scratch: np.ndarray,
+    work: Workspace,
     out: PathBars,
 ) -> int:
+    quotient, scratch = work
     shift, found = tower.first[first_scale], 0
     quotient.used[0] = 0
     for step in range(len(densities) - 1):

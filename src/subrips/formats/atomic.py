@@ -9,10 +9,11 @@ from typing import BinaryIO
 
 from ..errors import InputError
 
-Path = str | os.PathLike[str]
+Destination = str | os.PathLike[str]
+Path = Destination
 
 
-def _target(path: Path) -> str:
+def _target(path: Destination) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file to write, but got {type(path).__name__}.")
     name = os.path.expanduser(os.fsdecode(path))
@@ -41,7 +42,7 @@ def _refusal(name: str, error: OSError) -> InputError:
     return InputError(f"Cannot write {name!r}: {cause or error}. Choose another path.")
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Destination) -> None:
     """Raise the `InputError` that `replacing` would, and leave nothing behind."""
     name = _target(path)
     if _is_special(name):
@@ -55,7 +56,7 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Destination) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` when the block ends without an error."""
     name, temporary = _target(path), ""
     try:

@@ -23,17 +23,20 @@ def module_slicer(module: TowerModule) -> Any:
 
 
 def complex_slicer(grown: GrowingComplex) -> Any:
-    """The chain complex as a multi-critical `Slicer`."""
-    multipers = _imported()
-    blocks = [
-        (
-            np.split(grown.grades[k][:, ::-1] * (1, -1), grown.starts[k][1:-1]),
-            [row for _, faces in grown.boundaries(k) for row in faces],
-        )
-        for k in reversed(range(len(grown.simplices)))
-        if len(grown.simplices[k])
-    ]
-    return multipers.Slicer(blocks, kcritical=True)
+    """The chain complex as a multi-critical `Slicer`.
+
+    It is built from lists, because multipers 2.3 reads no such file and 2.6 takes no blocks.
+    """
+    slicer_type = _imported().Slicer(kcritical=True, return_type_only=True)
+    sizes = [len(block) for block in grown.simplices]
+    below = np.cumsum([0, 0, *sizes])  # Where the faces of each dimension start.
+    boundaries: list[list[int]] = []
+    grades: list[np.ndarray] = []
+    for k in np.flatnonzero(sizes).tolist():
+        for _, faces in grown.boundaries(k):
+            boundaries += (faces + below[k]).tolist()
+        grades += np.split(grown.grades[k][:, ::-1] * (1, -1), grown.starts[k][1:-1])
+    return slicer_type(boundaries, np.repeat(np.arange(len(sizes)), sizes).tolist(), grades)
 
 
 def _imported() -> Any:

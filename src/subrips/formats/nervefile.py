@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..nerves.nerve import PresentedNerve
-from .atomic import Path, replacing
+from .atomic import Destination, replacing
 
 FORMAT = "subrips-nerve"
 VERSION = 1
@@ -15,7 +15,7 @@ VERSION = 1
 _ROWS_PER_WRITE = 1 << 14
 
 
-def write_nerve(nerve: PresentedNerve, path: Path) -> None:
+def write_nerve(nerve: PresentedNerve, path: Destination) -> None:
     """Write one JSON object whose keys are named after the attributes, a little at a time.
 
     Raises:

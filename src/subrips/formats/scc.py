@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..kernel.columns import Columns, zero_columns
 from ..nerves.bifiltration import GrowingComplex
 from ..nerves.free import Row, free_blocks
-from .atomic import Path, replacing
+from .atomic import Destination, replacing
 
 FORMATS = ("scc", "firep")
 _ROWS_PER_WRITE = 20_000
@@ -36,7 +36,7 @@ class _Block(NamedTuple):
     runs: Iterable[_Run] = ()
 
 
-def write_module(module: TowerModule, path: Path, format: str) -> None:
+def write_module(module: TowerModule, path: Destination, format: str) -> None:
     """The minimal presentation, as a complex whose homology in the module's degree it is."""
     if not isinstance(format, str) or format not in FORMATS:
         raise InputError(
@@ -46,12 +46,12 @@ def write_module(module: TowerModule, path: Path, format: str) -> None:
     _write(path, format, _presentation_blocks(module, module.degree if format == "scc" else 1))
 
 
-def write_complex(grown: GrowingComplex, path: Path, free: bool) -> None:
+def write_complex(grown: GrowingComplex, path: Destination, free: bool) -> None:
     """With several grades a simplex or, if `free`, as a larger complex with one a generator."""
     _write(path, "scc", _free_blocks(grown) if free else _simplex_blocks(grown))
 
 
-def _write(path: Path, format: str, lazy: Iterator[_Block]) -> None:
+def _write(path: Destination, format: str, lazy: Iterator[_Block]) -> None:
     """The blocks run from the highest degree down to 0. None is made until the file is open."""
     with replacing(path) as stream:
         blocks = list(lazy)

@@ -1,4 +1,4 @@
-"""How much memory this process can still take."""
+"""How much memory, and how many cores, this process can take."""
 
 import math
 import sys
@@ -23,6 +23,13 @@ def thread_limit(requested: int) -> int:
     return int(max(1, min(requested, 0.2 * _address_room() / _ADDRESS_SPACE_PER_THREAD)))
 
 
+def cores() -> int:
+    """The cores that this process may keep busy, under its affinity and a container's quota."""
+    import joblib
+
+    return joblib.cpu_count()
+
+
 def container_room(root: Path = Path("/")) -> float:
     """The bytes left under the tightest control group that holds this process."""
     room = math.inf
@@ -38,11 +45,19 @@ def container_room(root: Path = Path("/")) -> float:
         for level in (own, *own.parents):
             folder = root / "sys/fs/cgroup" / mount / level
             if _text(folder / limit).isdigit():
-                stat = dict(row.split() for row in _text(folder / "memory.stat").splitlines())
-                cache = sum(int(stat.get(kind, 0)) for kind in ("inactive_file", "active_file"))
-                used = int(_text(folder / usage) or 0) - cache
+                used = int(_text(folder / usage) or 0) - _file_cache(folder)
                 room = min(room, int(_text(folder / limit)) - used)
     return room
+
+
+def _file_cache(group: Path) -> int:
+    """The bytes that the system would free before it killed anything in a control group.
+
+    In version 1 the usage includes the groups below, and only the figures named `total_` do too.
+    """
+    stat = dict(row.split() for row in _text(group / "memory.stat").splitlines())
+    kinds = ("inactive_file", "active_file")
+    return sum(int(stat.get(f"total_{kind}", stat.get(kind, 0))) for kind in kinds)
 
 
 def _text(path: Path) -> str:

@@ -33,6 +33,15 @@ class Listing(NamedTuple):
         return cls(found, unused, unused, np.empty(0, np.int32), np.empty((0, 2)))
 
 
+class Level(NamedTuple):
+    """The facets of one scale."""
+
+    sets: Sets
+    holders: Holders
+    numbers: np.ndarray  # Each one's number as a vertex.
+    radius: float
+
+
 class Search(NamedTuple):
     """The search from one facet. Its neighbours are the lower facets that meet it."""
 
@@ -40,9 +49,7 @@ class Search(NamedTuple):
     neighbours: np.ndarray
     overlap: np.ndarray  # For each neighbour, its points in each of the facet's words.
     shared: np.ndarray  # By dimension: the intersection of the simplex at hand...
-    extensions: (
-        np.ndarray
-    )  # ...the neighbours, rising, that are below its vertices and meet that...
+    extensions: np.ndarray  # ...the neighbours, rising, below its vertices that meet that...
     length: np.ndarray  # ...how many those are...
     turn: np.ndarray  # ...and how many have been added in their turn.
     simplex: np.ndarray  # Its vertices, falling.
@@ -63,10 +70,10 @@ def list_simplices(
         budget.empty(levels * count, np.int32).reshape(levels, count),
         *np.zeros((3, levels), np.int64),
     )
-    holders = bitsets.holders(sets, budget)
+    level = Level(sets, bitsets.holders(sets, budget), numbers, radius)
     facet, depth = old, -1
     while facet < count:
-        facet, depth, steps = _search(sets, holders, numbers, radius, search, facet, depth, out)
+        facet, depth, steps = _search(level, search, facet, depth, out)
         yield steps
 
 
@@ -98,16 +105,10 @@ def _count_holders(sets: Sets, old: int, held: np.ndarray) -> None:
 
 @kernel
 def _search(
-    sets: Sets,
-    holders: Holders,
-    numbers: np.ndarray,
-    radius: float,
-    search: Search,
-    facet: int,
-    depth: int,
-    out: Listing,
+    level: Level, search: Search, facet: int, depth: int, out: Listing
 ) -> tuple[int, int, int]:
     """Go on from a facet and a depth, which is -1 at first. Returns those two, and the steps."""
+    sets, holders, numbers, radius = level
     top, steps = len(search.turn) - 1, 0
     while facet < len(numbers) and steps <= STEPS_PER_CALL:
         first, width = sets.start[facet], sets.start[facet + 1] - sets.start[facet]

@@ -15,6 +15,7 @@ from .ledger import Ledger
 from .options import Options
 from .pilot import LADDER, affordable_steps, is_affordable
 from .progress import progress_bar
+from .task import WorkerLost
 from .workers import Crew, Workers
 
 Result = TypeVar("Result")
@@ -83,8 +84,8 @@ class Job(Generic[L]):
                 continue
             # The pilot sees only some scales. If another is far worse, go on to the next rung.
             self.budget.max_steps = min(max_steps, affordable_steps(len(space)))
-            if self._attempt(workers) is None:
-                return None
+            if (limit := self._attempt(workers)) in (None, WorkerLost):
+                return limit
             self.budget.stop.set()
             workers.drain()
             self.ledger = self._new_ledger()
@@ -119,6 +120,11 @@ class Job(Generic[L]):
         return assemble() if self.ledger.scales else None
 
     def _explain(self, limit: type[Exhausted]) -> str:
+        where = "Nothing was finished: the first scale"
+        if self.ledger.scales:
+            where = f"Reached radius {self.ledger.reached:.4g}: the next scale"
+        if limit is WorkerLost:
+            return f"{where} {WorkerLost.cause}. {WorkerLost.cure}"
         size = self.budget.memory.limit
         allowed = f"{size / 1e6:,.0f} MB" if size >= 1e6 else f"{size:,.0f} bytes"
         cause, cure = {
@@ -134,9 +140,6 @@ class Job(Generic[L]):
         }[limit]
         if self.options.construction == "packing":
             cure = f", take construction='greedy'{cure}"
-        where = "Nothing was finished: the first scale"
-        if self.ledger.scales:
-            where = f"Reached radius {self.ledger.reached:.4g}: the next scale"
         epsilon = cast(float, self.options.epsilon)
         cheaper = "; from 0.5 on it is much cheaper" if epsilon < 0.5 else ""
         return (

@@ -1,9 +1,7 @@
 """Checking options, before any work is done."""
 
 import math
-import os
 import re
-import sys
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, cast
@@ -106,7 +104,10 @@ def max_radius(value: Any) -> float:
     """The radius, or inf for none."""
     if value is not None and not (is_number(value) and value >= 0):
         raise InputError(f"max_radius must be a number from 0 up, or None; got {value!r}.")
-    return math.inf if value is None or value > sys.float_info.max else float(value)
+    try:
+        return math.inf if value is None else float(value)
+    except OverflowError:  # A Python integer can be larger than any float.
+        return math.inf
 
 
 def max_memory(value: Any) -> float | None:
@@ -137,8 +138,7 @@ def n_jobs(value: Any) -> int:
         return 1
     if not (is_number(value) and value % 1 == 0 and value != 0):
         raise InputError(f"n_jobs must be a number of threads, or -1 for all cores; got {value!r}.")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return int(value) if value > 0 else max(1, (cores or 1) + 1 + int(value))
+    return int(value) if value > 0 else max(1, machine.cores() + 1 + int(value))
 
 
 def executor(value: Any) -> Any:
