@@ -1,0 +1,79 @@
+"""The data as a bounded number of weighted *members*: its distinct points, or cells of them."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernel.budget import STEPS_PER_CALL, Budget
+from ..kernel.compiled import at, helper, kernel
+from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, distances
+
+# A relative error that covers the rounding in a few distances added up, in any dimension.
+ROUNDING = 1e-9
+
+
+class Members(NamedTuple):
+    """Numbered so that each block of 64 is compact. Distances are raw, as in `Geometry`."""
+
+    kind: int
+    table: np.ndarray  # One row for each axis, with a column for each centre. Or the whole matrix.
+    place: np.ndarray  # int64: each member's row in that matrix.
+    spread: np.ndarray  # No point of a member is further from its centre. 0 if they all coincide.
+    weights: np.ndarray  # int32: how many points each has.
+
+    @property
+    def axes(self) -> int:
+        """What one distance costs."""
+        return 1 if self.kind == MATRIX else len(self.table)
+
+
+def lengths(offsets: np.ndarray, kind: int) -> np.ndarray:
+    """The norm of each column."""
+    if kind == EUCLIDEAN:
+        return np.sqrt(np.einsum("ij,ij->j", offsets, offsets))
+    return np.abs(offsets).sum(axis=0) if kind == CITYBLOCK else np.abs(offsets).max(axis=0)
+
+
+def blocks_within(members: Members, distance: float) -> Iterator[np.ndarray]:
+    """For each block of members, those that may have a point within a distance of one of its."""
+    firsts = np.arange(0, len(members.weights), 64)
+    if members.kind == MATRIX:
+        yield from [firsts // 64] * len(firsts)
+        return
+    low, high = (f.reduceat(members.table, firsts, axis=1) for f in (np.minimum, np.maximum))
+    slack = np.maximum.reduceat(members.spread, firsts)
+    for b in range(len(firsts)):
+        gaps = np.maximum(np.maximum(low - high[:, [b]], low[:, [b]] - high), 0.0)
+        reach = (distance + slack + slack[b]) * (1 + ROUNDING)
+        yield np.flatnonzero(lengths(gaps, members.kind) <= reach)
+
+
+@helper
+def measure(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
+    """Put the distances from the centre of `x` to those of `low:high` at the start of `out`."""
+    if members.kind == MATRIX:
+        for k in range(high - low):
+            out[k] = members.table[at(members.place[x]), at(members.place[at(low + k)])]
+    else:
+        distances(members.kind, members.table, x, low, high, out)
+
+
+def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.ndarray:
+    """A row of distances to all the centres, for each chosen member."""
+    m = len(members.weights)
+    out = budget.empty(len(chosen) * m, np.float64).reshape(-1, m)
+    cost = m * members.axes
+    stride = math.ceil(STEPS_PER_CALL / cost)
+    for first in range(0, len(chosen), stride):
+        part = slice(first, first + stride)
+        _distances_from(members, chosen[part].astype(np.int64), out[part])
+        budget.spend(len(out[part]) * cost // 4)
+    return out
+
+
+@kernel
+def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> None:
+    for k in range(len(chosen)):
+        measure(members, chosen[k], np.int64(0), out.shape[1], out[k])
