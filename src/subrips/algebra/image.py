@@ -38,7 +38,9 @@ def image_bars(tower: Tower, source: int, target: int) -> DensityBars:
     low = np.ones(len(high), np.int64)
     quotient, done = echelon.free(tower.first[target + 1] - first, 4 * len(events), Budget()), 0
     scratch, bounds = np.empty_like(quotient.terms), (int(first), int(tower.first[target]))
-    while len(high) and (done := _impose(tower, events, bounds, (quotient, scratch), low, done)) < len(events):
+    while len(high) and (
+        done := _impose(tower, events, bounds, (quotient, scratch), low, done)
+    ) < len(events):
         quotient = echelon.enlarged(quotient, Budget())
     kept = np.flatnonzero(low <= high)
     return DensityBars(high[kept], low[kept], kept)

@@ -40,7 +40,7 @@ class Facets(Sequence[np.ndarray]):
     @cached_property
     def crowding(self) -> np.ndarray:
         """For each slot, the size of the largest facet that holds it."""
-        return bitsets.largest_holder(self.sets, len(self.rows))
+        return bitsets.largest_holder(self.sets, bitsets.sizes(self.sets), len(self.rows))
 
 
 @dataclass(frozen=True, eq=False)

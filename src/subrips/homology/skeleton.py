@@ -58,7 +58,10 @@ class _Walk(NamedTuple):
     masks: np.ndarray
     frames: np.ndarray
     state: np.ndarray
+    stride: int
 
+
+FORESIGHT = 32
 
 # Entries of the state. The last two say how much room the facet at hand has asked for.
 _FACET, _CELLS, _TABLES, _ENTRIES, _NEED_ROWS, _NEED_WORDS, _NEED_CELLS, _NEED_ENTRIES = range(8)
@@ -66,6 +69,17 @@ _FACET, _CELLS, _TABLES, _ENTRIES, _NEED_ROWS, _NEED_WORDS, _NEED_CELLS, _NEED_E
 
 def skeleton(facets: Sets, top: int, budget: Budget, weights: np.ndarray | None = None) -> Skeleton:
     """The cells up to dimension `top`, which is at least 1."""
+    return _every(1, facets, top, budget, weights)
+
+
+def foresee(facets: Sets, top: int, budget: Budget) -> None:
+    """Spend about a `FORESIGHT`-th of the steps of `skeleton`, by attaching that share of facets."""
+    _every(FORESIGHT, facets, top, budget, None)
+
+
+def _every(
+    stride: int, facets: Sets, top: int, budget: Budget, weights: np.ndarray | None
+) -> Skeleton:
     m = bitsets.count(facets)
     cover = _Cover(facets, bitsets.holders(facets, budget), bitsets.digits(weights))
     room = 2 * m + 4096
@@ -73,12 +87,14 @@ def skeleton(facets: Sets, top: int, budget: Budget, weights: np.ndarray | None 
     cells.facet[:m], cells.parent[:m], cells.dimension[:m] = np.arange(m), -1, 0
     cells.density[:m] = bitsets.sizes(facets, weights)
     sets = _Sets(*(budget.empty(2048, t) for t in ("u8", "i4", "i4", "u8", "i4", "i4")))
-    state = np.array([0, m, 0, 0, 0, 0, 0, 0])
+    state = np.array([stride // 2, m, 0, 0, 0, 0, 0, 0])
     masks = np.empty(len(cover.holders.start), np.uint64)
-    walk = _Walk(budget.full(m, -1, np.int32), masks, np.empty((top + 1, 4), np.int64), state)
+    walk = _Walk(
+        budget.full(m, -1, np.int32), masks, np.empty((top + 1, 4), np.int64), state, stride
+    )
     while True:
         budget.spend(_attach_all(cover, cells, sets, walk))
-        if state[_FACET] == m:
+        if state[_FACET] >= m:
             break
         words = budget.with_room(sets.words, state[_NEED_WORDS])
         sets = _Sets(words, *(budget.with_room(array, state[_NEED_ROWS]) for array in sets[1:]))
@@ -99,7 +115,7 @@ def _attach_all(cover: _Cover, cells: Skeleton, sets: _Sets, walk: _Walk) -> int
             state[_CELLS], state[_TABLES], state[_ENTRIES] = before
             break
         steps += taken
-        state[_FACET] += 1
+        state[_FACET] += walk.stride
     return steps
 
 

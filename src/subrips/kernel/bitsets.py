@@ -161,10 +161,10 @@ def _sizes(sets: Sets, digits: np.ndarray, out: np.ndarray) -> None:
         out[s] = total
 
 
-def largest_holder(sets: Sets, n_points: int) -> np.ndarray:
-    """For each point, the size of the largest set that holds it."""
+def largest_holder(sets: Sets, sizes: np.ndarray, n_points: int) -> np.ndarray:
+    """For each point, the greatest of the sizes of the sets that hold it."""
     out = np.zeros(n_points, np.int32)
-    _largest_holder(sets, sizes(sets), out)
+    _largest_holder(sets, sizes, out)
     return out
 
 

@@ -84,6 +84,8 @@ def _grouping(things: Members, order: np.ndarray, cells: list[tuple]) -> Groupin
     cell = np.empty(len(order), np.int32)
     cell[order] = np.repeat(np.argsort(arranged), [entry[2] - entry[1] for entry in cells])
     spread = np.zeros(len(cells))
-    np.maximum.at(spread, cell, lengths(things.table - centres[:, cell], things.kind) + things.spread)
+    np.maximum.at(
+        spread, cell, lengths(things.table - centres[:, cell], things.kind) + things.spread
+    )
     weights = np.bincount(cell, things.weights).astype(np.int32)
     return Grouping(Members(things.kind, centres, np.arange(len(cells)), spread, weights), cell)

@@ -5,7 +5,7 @@ import numpy as np
 from ...kernel import bitsets
 from ...kernel.budget import Budget
 from ..absorb import absorb
-from ..contract import Bracket, Cover
+from ..contract import Cover
 from . import inner, outer
 from .graph import Joins, join
 from .outer import Tightness
@@ -15,16 +15,21 @@ __all__ = ["Joins", "Tightness", "around", "inside", "join"]
 
 def inside(joins: Joins, weights: np.ndarray, times: int, budget: Budget) -> Cover:
     """A: maximal cliques, with each member near the middle of so many. There may be none."""
-    found = inner.cliques(joins.surely, outer.degrees(joins.surely, weights), times, budget)
+    rows = joins.surely
+    degree, extent = (outer.degrees(rows, each) for each in (weights, np.ones_like(weights)))
+    # Cliques that drift to the densest place nearby are larger. Centred ones overlap better.
+    drifting = inner.cliques(rows, degree, np.zeros_like(extent), times // 3, budget)
+    centred = inner.cliques(rows, degree, extent, times, budget)
+    found = bitsets.concatenate([drifting, centred], budget)
     if bitsets.count(found):
         found = absorb(None, bitsets.from_members([]), found, budget)[0]
     return Cover(found, weights)
 
 
 def around(
-    joins: Joins, radius: float, cliques: Cover, tightness: Tightness, budget: Budget
-) -> Bracket:
-    """Complete the bracket with B."""
+    joins: Joins, cliques: Cover, tightness: Tightness, budget: Budget
+) -> tuple[Cover, np.ndarray]:
+    """B, and for each facet of A one of B that holds it."""
     sets = outer.cover(joins.possibly, cliques.weights, tightness, budget)
     facets, parents = absorb(None, cliques.facets, sets, budget)
-    return Bracket(radius, cliques, Cover(facets, cliques.weights), parents)
+    return Cover(facets, cliques.weights), parents

@@ -26,14 +26,20 @@ _NEXT, _COUNT = range(2)
 
 class _Growth(NamedTuple):
     order: np.ndarray  # The members, most crowded first.
+    extent: np.ndarray  # How many neighbours each has, or zeros for cliques that may drift.
     wanted: np.ndarray  # In how many more cliques each should be central.
     allowed: np.ndarray  # The clique so far, and all that is joined to the whole of it.
     free: np.ndarray  # Those of them that have not been taken.
     taken: np.ndarray  # The clique's members, most central first.
+    beyond: (
+        np.ndarray
+    )  # For each neighbour of the first member, its neighbours that that one lacks.
     state: np.ndarray  # The next place in `order`, and the number of cliques.
 
 
-def cliques(rows: np.ndarray, degree: np.ndarray, times: int, budget: Budget) -> Sets:
+def cliques(
+    rows: np.ndarray, degree: np.ndarray, extent: np.ndarray, times: int, budget: Budget
+) -> Sets:
     """Grow a clique round each member that is not yet central to so many. `rows` is the graph."""
     m, width = rows.shape
     index = np.arange(m)
@@ -41,9 +47,11 @@ def cliques(rows: np.ndarray, degree: np.ndarray, times: int, budget: Budget) ->
     order = np.argsort(-degree, kind="stable")
     growth = _Growth(
         order[is_small[order] > 0],  # A cell may be too wide to be a clique itself.
+        extent,
         np.full(m, times),
         np.empty(width, np.uint64),
         np.empty(width, np.uint64),
+        np.empty(m, np.int64),
         np.empty(m, np.int64),
         np.zeros(2, np.int64),
     )
@@ -82,9 +90,12 @@ def _grow(rows: np.ndarray, growth: _Growth, window: Window, width: int) -> int:
         if not left:
             break
         for k in range(left):
-            lost = before - joined(rows[member_at(window, heap[k])], window, allowed, width)
+            y = member_at(window, heap[k])
+            lost = before - joined(rows[y], window, allowed, width)
+            if not size:
+                growth.beyond[at(y)] = max(growth.extent[at(y)] - before + lost, 0)
             harmless += lost == 0 and size == 0
-            heap[k] |= lost << 32
+            heap[k] |= lost + growth.beyond[at(y)] << 32
         heapify(heap, left)
         steps += left * (width + 32)
         now = before

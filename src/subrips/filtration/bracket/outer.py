@@ -106,7 +106,9 @@ def _peel_all(
 ) -> tuple[int, int]:
     (out, count), most, steps = found, len(leaves.size), 0
     while steps < STEPS_PER_CALL:
-        if count + most >= len(out.start) or out.start[count] + most * len(peel.left) > len(out.word):
+        if count + most >= len(out.start) or out.start[count] + most * len(peel.left) > len(
+            out.word
+        ):
             break
         block = _least(peel.least, whole(0), len(peel.least))
         if peel.least[block] == _GONE:
@@ -221,7 +223,9 @@ def _loneliest(
 
 
 @helper
-def _strike(row: np.ndarray, window: Window, words: np.ndarray, out: np.ndarray, width: int) -> None:
+def _strike(
+    row: np.ndarray, window: Window, words: np.ndarray, out: np.ndarray, width: int
+) -> None:
     """Write the members of a subset that are not in a row."""
     for k in range(width):
         out[k] = words[k] & ~row[at(window.blocks[k])]
