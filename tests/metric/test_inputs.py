@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from sklearn.metrics import pairwise_distances
 
 import cases
 import subrips
-from subrips.metric import prepare
+from subrips.kernel.budget import Budget
+from subrips.metric import pairwise, prepare
 
 POINTS = cases.ring(np.random.default_rng(0), 14)
 MATRIX = cdist(POINTS, POINTS)
@@ -58,7 +60,116 @@ def test_a_named_metric_is_the_one_of_scikit_learn(metric):
 @pytest.mark.parametrize("metric", ["cosine", "seuclidean", "mahalanobis", "canberra"])
 def test_a_large_matrix_is_built_in_blocks_with_the_same_entries(metric):
     points = np.random.default_rng(1).normal(size=(2700, 15))
-    same(prepare._by_blocks(points, metric), squareform(pdist(points, metric)))
+    same(pairwise._by_blocks(points, metric), squareform(pdist(points, metric)))
+
+
+def matrix_of(data, metric):
+    return prepare.check(data, metric, Budget()).values
+
+
+COUNTS = np.random.default_rng(3).integers(0, 4, (12, 6))
+
+
+@pytest.mark.filterwarnings("ignore:Data was converted to boolean")
+@pytest.mark.parametrize("zero_rows", [[], [2], [2, 7]])
+@pytest.mark.parametrize(
+    "metric",
+    [
+        "cosine",
+        "dice",
+        "jaccard",
+        "rogerstanimoto",
+        "russellrao",
+        "sokalsneath",
+        "yule",
+        "hamming",
+        "braycurtis",
+    ],
+)
+def test_counts_and_rows_of_zeros_have_the_distances_of_scikit_learn(metric, zero_rows):
+    counts = changed(COUNTS, zero_rows, 0)
+    expected = np.nan_to_num(pairwise_distances(counts, metric=metric))  # Its 0/0 of equal rows.
+    np.testing.assert_allclose(matrix_of(counts, metric), expected, atol=1e-12)
+
+
+def test_a_constant_column_adds_nothing_to_a_standardized_distance():
+    same(matrix_of(np.c_[POINTS, np.ones(14)], "seuclidean"), matrix_of(POINTS, "seuclidean"))
+
+
+@pytest.mark.parametrize("form", [np.asarray, pd.DataFrame, scipy.sparse.csr_array])
+def test_a_function_gets_boolean_rows_as_they_are(form):
+    flags = COUNTS > 1
+    found = matrix_of(form(flags), lambda x, y: (x ^ y).sum())
+    same(found, cdist(flags, flags, "cityblock"))
+
+
+@pytest.mark.parametrize("form", ["coo", "csr", "csc", "lil", "dok"])
+@pytest.mark.parametrize("halves", ["upper", "lower", "both", "either"])
+def test_a_missing_pair_of_a_sparse_matrix_never_joins(form, halves):
+    rng = np.random.default_rng(0)
+    i, j = rng.permutation(np.argwhere(np.triu(MATRIX < 1, 1))).T
+    swap = {"upper": False, "lower": True}.get(halves, rng.random(len(i)) < 0.5)
+    i, j = np.where(swap, j, i), np.where(swap, i, j)
+    i, j = (np.r_[i, j], np.r_[j, i]) if halves == "both" else (i, j)
+    sparse = scipy.sparse.coo_array((MATRIX[i, j], (i, j)), MATRIX.shape).asformat(form)
+    assert np.array_equal(matrix_of(sparse, "precomputed"), np.where(MATRIX < 1, MATRIX, np.inf))
+
+
+def test_a_sparse_matrix_has_the_bars_of_ripser():
+    ripser = pytest.importorskip("ripser")
+    i, j = np.nonzero(np.triu(MATRIX < 1, 1))
+    distances = changed(MATRIX[i, j], 0, 0.0)  # A stored zero is a distance.
+    sparse = scipy.sparse.coo_matrix((distances, (i, j)), MATRIX.shape)
+    result = subrips.persistence(sparse, metric="precomputed", epsilon=0)
+    for module, theirs in zip(result, ripser.ripser(sparse, distance_matrix=True)["dgms"]):
+        assert len(theirs)
+        same(np.sort(2 * module.barcode(1), axis=0), np.sort(theirs, axis=0), 1e-6)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine", "jaccard"])
+def test_a_missing_entry_of_sparse_points_is_zero(metric):
+    same(matrix_of(scipy.sparse.csr_matrix(COUNTS), metric), matrix_of(COUNTS, metric))
+
+
+def test_sparse_points_are_not_filled_in_beyond_the_memory_allowed():
+    with pytest.raises(subrips.LimitError, match="keeps it sparse"):
+        subrips.persistence(scipy.sparse.eye(30_000, 50_000), max_memory="1GB")
+
+
+@pytest.mark.parametrize(("dtype", "copies"), [("f8", 0), ("f4", 1), ("i8", 1)])
+def test_checking_makes_no_needless_copy(dtype, copies):
+    points = np.random.default_rng(0).uniform(0, 99, (20_000, 50)).astype(dtype)
+    tracemalloc.start()
+    try:
+        matrix_of(points, "euclidean")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < (copies + 0.05) * 8 * points.size
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "cure"),
+    [
+        ("cell_id", np.arange(14) * 371, "drop"),
+        ("label", np.arange(14) % 3, "drop"),
+        ("depth_mm", POINTS[::-1, 0] * 1000, "seuclidean"),
+    ],
+)
+def test_a_suspect_column_of_a_frame_is_named_at_the_caller(column, values, cure):
+    frame = pd.DataFrame(POINTS, columns=["x", "y"])
+    with warnings.catch_warnings(action="error"):
+        matrix_of(frame, "euclidean")
+    with pytest.warns(UserWarning, match=f"'{column}'.*{cure}") as caught:
+        assert matrix_of(frame.assign(**{column: values}), "euclidean").shape == (14, 3)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_latitude_and_longitude_are_found_among_other_columns():
+    degrees = POINTS * 5 + [60, 10]
+    frame = pd.DataFrame({"town": "a", "lon": degrees[:, 1], "size": 3, "lat": degrees[:, 0]})
+    with pytest.warns(UserWarning, match="'lat' as latitude and 'lon' as longitude"):
+        same(matrix_of(frame, "geographic"), np.radians(degrees))
 
 
 def test_a_function_and_a_condensed_matrix():
@@ -216,7 +327,7 @@ def changed(array, place, value):
         (pd.DataFrame({"x": [1, 2], "name": ["a", "b"]}), "euclidean", "column 'name'"),
         (POINTS, "euclidian", "Cannot use metric='euclidian'"),
         (POINTS, 3, "metric must be"),
-        (changed(POINTS, 2, 0), "cosine", r"\[0, 2\].* is NaN"),
+        (changed(POINTS, 2, 0), "correlation", "Row 2 is constant"),
         (POINTS * 40, "haversine", "takes radians"),
         (POINTS * 100, "geographic", "latitude first"),
         (np.ones((4, 3)), "geographic", "two columns"),
@@ -232,7 +343,16 @@ def changed(array, place, value):
         (POINTS * 1e-310, "euclidean", "Rescale"),
         ([[10**400], [1]], "euclidean", "Rescale"),
         (np.exp(-MATRIX), "precomputed", "similarities"),
-        (scipy.sparse.csr_array(MATRIX), "precomputed", "toarray"),
+        (scipy.sparse.csr_array(POINTS), "precomputed", "must be square"),
+        (scipy.sparse.csr_array(changed(MATRIX, (2, 5), 9)), "precomputed", "not symmetric"),
+        (scipy.sparse.csr_array(changed(MATRIX, (4, 4), 0.3)), "precomputed", "diagonal"),
+        (
+            scipy.sparse.coo_array(([1, 2], ([0, 0], [1, 1])), (2, 2)),
+            "precomputed",
+            "two distances",
+        ),
+        (scipy.sparse.csr_array(changed(POINTS, (3, 1), np.nan)), "diffusion", "Row 3, column 1"),
+        (scipy.sparse.csr_array(changed(POINTS, (3, 1), np.nan)), "euclidean", "Row 3, column 1"),
     ],
 )
 def test_bad_data(data, metric, cause):

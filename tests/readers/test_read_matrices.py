@@ -232,7 +232,7 @@ def test_the_points_of_rivet_and_off(read_text, text):
 
 def test_off_in_other_dimensions(read_text):
     assert read_text("nOFF\n2 1 0 0\n5 6\n").data.tolist() == [[5, 6]]
-    assert read_text("4OFF\n1 0 0\n5 6 7 8\n", columns=[4, 1]).data.tolist() == [[8, 5]]
+    assert read_text("nOFF\n4 1 0 0\n5 6 7 8\n", columns=[4, 1]).data.tolist() == [[8, 5]]
 
 
 def test_what_rivet_and_off_hold_besides_points_gets_a_notice(read_text):

@@ -165,7 +165,6 @@ BAD = {
     "gzip with a wrong sum": (gzip.compress(TEXT)[:-8] + bytes(8), "gzip data"),
     "bzip2": (bz2.compress(TEXT), "unpack it first"),
     "zip": (archive("points.csv", TEXT), "zip archive"),
-    "npz": (saved(POINTS, np.savez), "zip archive"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
     "pickle": (pickle.dumps(POINTS), "pickle"),
     "object array": (saved(np.array([{}, 1], object)), "pickled"),
@@ -216,7 +215,7 @@ def test_an_unreadable_file(read_bytes, monkeypatch):
 
 def test_a_wrong_format(read_bytes):
     with pytest.raises(InputError, match=", ".join(FORMATS)):
-        read_bytes(TEXT, format="parquet")
+        read_bytes(TEXT, format="json")
     with pytest.raises(InputError, match="text, not npy"):
         read_bytes(TEXT, format="npy")
     with pytest.raises(InputError, match="npy, not csv"):
@@ -239,6 +238,25 @@ def test_the_limits_on_size(read_bytes, monkeypatch, limit, content, message):
     monkeypatch.setattr(source, limit, 1000)
     with pytest.raises(InputError, match=message):
         read_bytes(content)
+
+
+def test_a_gzip_bomb_is_refused_before_it_is_unpacked(read_bytes, monkeypatch):
+    bomb, unpacked, original = gzip.compress(b"0,0\n" * 2**20) * 256, [], gzip.GzipFile.read
+
+    def counting(self, size):
+        unpacked.append(size)
+        assert sum(unpacked) < 2**30 / 3
+        return original(self, size)
+
+    monkeypatch.setattr(gzip.GzipFile, "read", counting)
+    with pytest.raises(InputError, match=r"over 250 times its size.*unpack it first"):
+        read_bytes(bomb)
+
+
+def test_too_many_lines_are_refused_before_any_is_parsed(read_bytes, monkeypatch):
+    monkeypatch.setattr(source, "MAX_LINES", 100_000)
+    with pytest.raises(InputError, match="100,000 lines"):
+        read_bytes(gzip.compress(b"0,0\n" * 2000 + b"\0\n" + b"0,0\n" * 100_000))
 
 
 def test_standard_input_has_the_same_limit(monkeypatch):

@@ -1,6 +1,7 @@
 """Checking a matrix of dissimilarities, and mending what is only rounding."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,13 +30,45 @@ def side_of(shape: tuple[int, ...]) -> int:
     return side
 
 
-def square(values: np.ndarray) -> np.ndarray:
-    """A new square float64 matrix."""
+def square(values: Any) -> np.ndarray:
+    """A new square float64 matrix, from a square, a condensed or a sparse one."""
+    if not isinstance(values, np.ndarray):
+        return from_pairs(*stored_pairs(values), values.shape[0])
     if values.ndim == 2:
         return np.array(values, np.float64, order="C")
     from scipy.spatial.distance import squareform
 
     return squareform(np.asarray(values, np.float64), checks=False)
+
+
+def stored_pairs(sparse: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and values that a sparse matrix holds, with its explicit zeros."""
+    entries = sparse.tocoo()
+    # The blocks of this format are padded with zeros that nobody put there.
+    kept = entries.data != 0 if sparse.format == "bsr" else slice(None)
+    return entries.row[kept], entries.col[kept], entries.data[kept]
+
+
+def from_pairs(
+    first: np.ndarray, second: np.ndarray, distances: np.ndarray, side: int
+) -> np.ndarray:
+    """The matrix with these entries, each given in either order or in both, and inf elsewhere."""
+    distances = np.asarray(distances, np.float64)
+    matrix = np.full((side, side), np.inf)
+    np.fill_diagonal(matrix, 0.0)
+    matrix[second, first] = distances
+    matrix[first, second] = distances  # Where the two orders differ, `tidy` judges by how much.
+    kept = matrix[first, second]
+    repeated = ~np.isclose(kept, distances, 1e-6, 0, equal_nan=True)
+    if repeated.any():
+        k = int(repeated.argmax())
+        raise InputError(
+            f"The pair {first[k]}, {second[k]} has two distances, {distances[k]:.9g} and "
+            f"{kept[k]:.9g}. Give it one."
+        )
+    rounded = distances > kept  # The greatest holds, so that the order does not matter.
+    np.maximum.at(matrix, (first[rounded], second[rounded]), distances[rounded])
+    return matrix
 
 
 def looks_like_distances(values: np.ndarray) -> bool:

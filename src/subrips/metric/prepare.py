@@ -1,6 +1,5 @@
 """From whatever the caller passed to a `Space`, or to an error that says what to change."""
 
-import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -10,7 +9,8 @@ import numpy as np
 
 from ..errors import InputError, LimitError
 from ..kernel.budget import UNCOUNTED_BYTES, Budget, OutOfMemory
-from . import matrices
+from ..wording import listed
+from . import matrices, pairwise, suspects
 from . import space as spaces
 from .cloud import SPECTRAL, Cloud
 from .distances import CHEBYSHEV, CITYBLOCK, EUCLIDEAN, MATRIX
@@ -28,6 +28,7 @@ _NORMS = {
     **dict.fromkeys(["cityblock", "manhattan", "l1"], CITYBLOCK),
     **dict.fromkeys(["chebyshev", "infinity"], CHEBYSHEV),
 }
+_SPHERES = ("geographic", "haversine")
 
 
 def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Space:
@@ -46,31 +47,34 @@ def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()
     if not (isinstance(metric, str) or callable(metric)):
         raise InputError(f"metric must be a name or a function of two points, not {metric!r}.")
     name = metric.lower() if isinstance(metric, str) else "callable"
+    if name == "precomputed":
+        values = _sparse(data) if _is_sparse(data) else _array(data)
+        _reserve_matrix(matrices.side_of(values.shape), budget)
+        matrix = matrices.square(values)
+        matrices.tidy(matrix, values.dtype.kind == "f" and values.dtype.itemsize < 8)
+        return Cloud(matrix, MATRIX, name)
+    is_frame = not names and hasattr(data, "columns")  # `read` has judged the columns of a file.
+    names = names or tuple(str(column) for column in getattr(data, "columns", ()))
+    if name in _SPHERES:
+        return _on_sphere(data, name, names, budget)
+    if name in SPECTRAL and _is_sparse(data):
+        points = _sparse_points(data)
+    else:
+        values = _dense(data, budget)
+        points = _points(values, name)
+        if is_frame and len(names) == points.shape[1]:
+            _warn_of_columns(points, names, name)
     if name in SPECTRAL:
         from .spectral import coordinates
 
-        rows = data if _is_sparse(data) else _points(_array(data), name)
-        return Cloud(coordinates(rows, name, budget), EUCLIDEAN, name)
-    values = _array(data)
-    if name == "precomputed":
-        side = matrices.side_of(values.shape)
-        _reserve_matrix(side, budget)
-        matrix = matrices.square(values)
-        matrices.tidy(matrix, values.dtype.kind == "f" and values.itemsize < 8)
-        return Cloud(matrix, MATRIX, name)
-    points = _points(values, name)
-    names = names or tuple(str(column) for column in getattr(data, "columns", ()))
+        return Cloud(coordinates(points, name, budget), EUCLIDEAN, name)
     if name in _NORMS:
         return Cloud(points, _NORMS[name], name, names)
-    if name in ("geographic", "haversine") and _is_longitude_first(names):
-        warnings.warn(f"Took {names[1]!r} as latitude and {names[0]!r} as longitude.", stacklevel=6)
-        points = points[:, ::-1]
-    if name == "geographic":
-        return Cloud(np.radians(_places(points, name, 90)), EUCLIDEAN, name, (), EARTH_RADIUS_KM)
-    if name == "haversine":
-        return Cloud(_places(points, name, np.pi / 2), EUCLIDEAN, name, (), 1.0)
     _reserve_matrix(len(points), budget)
-    matrix = _pairwise(points, name if isinstance(metric, str) else metric)
+    if isinstance(metric, str):
+        matrix = pairwise.by_name(points, name)
+    else:
+        matrix = pairwise.by_function(values if values.dtype == bool else points, metric)
     matrices.tidy(matrix, False, f"the matrix of {name} distances")
     return Cloud(matrix, MATRIX, name)
 
@@ -80,12 +84,44 @@ def _is_sparse(data: Any) -> bool:
     return bool(sparse and sparse.issparse(data))
 
 
-def _array(data: Any) -> np.ndarray:
-    if _is_sparse(data):
+def _sparse(data: Any) -> Any:
+    if data.ndim != 2 or 0 in data.shape or data.dtype.kind not in "biuf":
         raise InputError(
-            "A sparse matrix does not say whether a missing entry is zero or never joins. Pass "
-            "data.toarray(), in a distance matrix with inf for the pairs that never join."
+            f"The sparse data has the shape {data.shape} and the type {data.dtype.name}. "
+            "Give real numbers, with one point a row."
         )
+    return data
+
+
+def _sparse_points(data: Any) -> Any:
+    rows = _sparse(data).tocsr()
+    _check_count(rows.shape[0])
+    if rows.nnz and not _is_in_range(rows.data):
+        k = int(np.argmin(np.abs(rows.data.astype(np.float64)) <= MAX_MAGNITUDE))
+        row = int(np.searchsorted(rows.indptr, k, "right")) - 1
+        raise _bad_coordinate(row, rows.indices[k], rows.data[k])
+    return rows
+
+
+def _dense(data: Any, budget: Budget) -> np.ndarray:
+    """In a sparse table of points, a missing entry is zero."""
+    if not _is_sparse(data):
+        return _array(data)
+    height, width = _sparse(data).shape
+    try:
+        budget.memory.claim(8 * height * width)
+    except OutOfMemory:
+        raise LimitError(
+            f"This metric needs the sparse table of {height:,} by {width:,} in full, which takes "
+            f"{8e-6 * height * width:,.0f} MB, more than max_memory allows. Use "
+            "metric='diffusion', which keeps it sparse, or take its first principal components."
+        ) from None
+    return (
+        data.astype(np.float64).toarray().astype(bool if data.dtype == bool else float, copy=False)
+    )
+
+
+def _array(data: Any) -> np.ndarray:
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise InputError(f"Expected numbers but got {data!r}. Open a file with subrips.read(path).")
     if np.ma.isMaskedArray(data) and np.ma.is_masked(data):
@@ -123,34 +159,80 @@ def _points(values: np.ndarray, metric: str) -> np.ndarray:
             "points on a line pass data.reshape(-1, 1); for a condensed distance matrix, "
             "metric='precomputed'."
         )
-    if len(values) > MAX_POINTS:
-        raise LimitError(f"{len(values):,} points are over the limit of {MAX_POINTS:,}. Subsample.")
-    if values.dtype.kind in "iu" and metric in _NORMS and np.abs(values / 1.0).max() > 2**53:
+    _check_count(len(values))
+    is_whole = values.dtype.kind in "iu"
+    if is_whole and metric in _NORMS and max(-int(values.min()), int(values.max())) > 2**53:
         values = (values - values.min(axis=0)).astype(np.uint64)  # Floats would round first.
     points = np.asarray(values, np.float64)
-    bad = ~(np.abs(points) <= MAX_MAGNITUDE)
-    if metric == "nan_euclidean":
-        bad &= ~np.isnan(points)
-    if bad.any():
-        row, column = np.argwhere(bad)[0]
-        value = points[row, column]
-        what = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:g}"
-        raise InputError(
-            f"Row {row}, column {column} is {what}. Coordinates must be finite and below "
-            f"{MAX_MAGNITUDE:g}: mend that value or drop the row."
-        )
+    if not _is_in_range(points):
+        bad = ~((points >= -MAX_MAGNITUDE) & (points <= MAX_MAGNITUDE))
+        if metric == "nan_euclidean":
+            bad &= ~np.isnan(points)
+        if bad.any():
+            row, column = divmod(int(bad.argmax()), points.shape[1])
+            raise _bad_coordinate(row, column, points[row, column])
     if matrices.looks_like_distances(points):
-        warnings.warn(
+        _warn(
             "The data is square and symmetric with a zero diagonal, like a distance matrix, but "
-            "its rows are taken as points. If it is one, pass metric='precomputed'.",
-            stacklevel=7,
+            "its rows are taken as points. If it is one, pass metric='precomputed'."
         )
     return points
 
 
-def _is_longitude_first(names: tuple[str, ...]) -> bool:
-    patterns = r"longitude|(?<![a-z])(long?|lng)(?![a-z])", r"latitude|(?<![a-z])lat(?![a-z])"
-    return len(names) == 2 and all(re.search(p, name.lower()) for p, name in zip(patterns, names))
+def _check_count(points: int) -> None:
+    if points > MAX_POINTS:
+        raise LimitError(f"{points:,} points are over the limit of {MAX_POINTS:,}. Subsample.")
+
+
+def _is_in_range(values: np.ndarray) -> bool:
+    """With no temporary array. A NaN carries through `min` and `max`, and fails."""
+    return float(values.min()) >= -MAX_MAGNITUDE and float(values.max()) <= MAX_MAGNITUDE
+
+
+def _bad_coordinate(row: int, column: int, value: float) -> InputError:
+    what = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:g}"
+    return InputError(
+        f"Row {row}, column {column} is {what}. Coordinates must be finite and below "
+        f"{MAX_MAGNITUDE:g}: mend that value or drop the row."
+    )
+
+
+def _warn(message: str) -> None:
+    """Warn at the first line outside this package, by whichever way the call came."""
+    frame, level, package = sys._getframe(), 1, __name__.partition(".")[0]
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _warn_of_columns(points: np.ndarray, names: tuple[str, ...], metric: str) -> None:
+    """A caller's data frame is used whole, so what a reader would leave out is only named."""
+    labels = suspects.label_columns(points, names)
+    if labels:
+        shown = listed([repr(names[column]) for column in labels])
+        _warn(
+            f"The whole numbers in {shown} look like identifiers or labels, but are used as "
+            f"coordinates. If they are none, leave them out: frame.drop(columns=[{shown}])."
+        )
+    if metric in _NORMS or metric in SPECTRAL:
+        dominant, ratio = suspects.dominant_columns(points)
+        if set(dominant) - set(labels):
+            _warn(
+                f"The spread of {listed([repr(names[column]) for column in dominant])} is "
+                f"{suspects.times(ratio)} that of the other columns, and decides nearly every "
+                "distance. If the units differ, rescale the columns or pass metric='seuclidean'."
+            )
+
+
+def _on_sphere(data: Any, metric: str, names: tuple[str, ...], budget: Budget) -> Cloud:
+    places = suspects.place_columns(names)
+    if places and (places != [0, 1] or len(names) > 2):
+        _warn(f"Took {names[places[0]]!r} as latitude and {names[places[1]]!r} as longitude.")
+        data = data.iloc[:, places] if hasattr(data, "iloc") else _dense(data, budget)[:, places]
+    points = _points(_dense(data, budget), metric)
+    if metric == "haversine":
+        return Cloud(_places(points, metric, np.pi / 2), EUCLIDEAN, metric, (), 1.0)
+    return Cloud(np.radians(_places(points, metric, 90)), EUCLIDEAN, metric, (), EARTH_RADIUS_KM)
 
 
 def _places(points: np.ndarray, metric: str, right_angle: float) -> np.ndarray:
@@ -210,48 +292,3 @@ def _of_matrix(matrix: np.ndarray, metric: str) -> Space:
             f"{MAX_MAGNITUDE:g}. Rescale it, or write inf for a pair that never joins."
         )
     return space
-
-
-def _by_blocks(points: np.ndarray, metric: str) -> np.ndarray:
-    """What SciPy's `pdist` gives, in calls short enough for Ctrl-C to get through."""
-    from scipy.spatial.distance import cdist, pdist, squareform
-
-    (n, width), fitted = points.shape, {}
-    if n * n * width < 1e7:
-        return squareform(pdist(points, metric))
-    if metric in ("seuclidean", "se", "s"):
-        fitted["V"] = points.var(axis=0, ddof=1)
-    elif metric in ("mahalanobis", "mahal", "mah"):
-        if n <= width:
-            raise ValueError("it needs more points than columns")
-        fitted["VI"] = np.linalg.inv(np.atleast_2d(np.cov(points.T))).T.copy()
-    matrix, rows = np.empty((n, n)), max(1, 10**8 // (n * width))
-    for low in range(0, n, rows):
-        block = cdist(points[low : low + rows], points[low:], metric, **fitted)
-        matrix[low:, low : low + rows], matrix[low : low + rows, low:] = block.T, block
-    np.fill_diagonal(matrix, 0.0)
-    return matrix
-
-
-def _pairwise(points: np.ndarray, metric: Metric) -> np.ndarray:
-    from scipy.spatial import distance
-
-    if callable(metric):
-        points = points.copy()
-        points.flags.writeable = False
-        return distance.cdist(points, points, metric)
-    try:
-        if metric == "nan_euclidean":
-            from sklearn.metrics.pairwise import nan_euclidean_distances
-
-            return nan_euclidean_distances(points)
-        with np.errstate(all="ignore"):  # An undefined distance is reported as a NaN entry.
-            return _by_blocks(points, metric)
-    except ImportError:
-        raise InputError(f"metric={metric!r} needs scikit-learn. Install it.") from None
-    except (ValueError, np.linalg.LinAlgError) as error:
-        raise InputError(
-            f"Cannot use metric={metric!r} ({error}). Use 'precomputed', 'geographic', "
-            "'haversine', a function, or a SciPy or scikit-learn name such as 'euclidean', "
-            "'cityblock' or 'cosine'."
-        ) from None

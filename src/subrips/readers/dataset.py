@@ -1,7 +1,7 @@
 """What a reader returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,13 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """The contents of a file, ready for `persistence(dataset.data, metric=dataset.metric)`.
+    """The contents of a file, which `find` and `persistence` take as they are.
 
     Attributes
     ----------
     data
-        One point a row, or a full square matrix of distances.
+        One point a row, or a full square matrix of distances, with inf for a pair that never
+        joins. A table of points that the file keeps sparse is a SciPy CSR array.
     metric
         "precomputed" for a matrix, else "euclidean".
     columns
@@ -31,12 +32,17 @@ class Dataset:
         The file's own name for each point. Empty if it has none.
     """
 
-    data: Floats
+    data: Any
     metric: str
     columns: tuple[str, ...] = ()
     description: str = ""
     notices: tuple[str, ...] = ()
     row_names: tuple[str, ...] = ()
+
+
+class Contents(NamedTuple):
+    kind: str  # of file, in words
+    dataset: Dataset
 
 
 def unpack(data: Any, metric: Any) -> tuple[Any, Any, tuple[str, ...]]:

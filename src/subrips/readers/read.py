@@ -1,38 +1,21 @@
 """Reading points or distances from a file, in the format that its contents show."""
 
 import logging
+import numbers
 import os
 from dataclasses import replace
-from typing import BinaryIO
 
 from ..errors import InputError
-from ..wording import quoted
-from .columns import ColumnChoice, Wanted, check_columns
+from . import registry
+from .columns import ColumnChoice, check_columns
 from .dataset import Dataset
-from .filetypes import npy, rivet, workbook
-from .filetypes.off import is_off_keyword, read_off
 from .notices import collect
-from .shapes import MATRICES, TRIANGLES
-from .source import Lines, open_bytes, peek
-from .text.delimited import (
-    MIXED,
-    SEPARATORS,
-    SPACES,
-    NumberedLines,
-    Sheet,
-    content,
-    find_separator,
-    is_stuck,
-    split_lines,
-)
-from .text.table import read_table
-from .text.triangle import read_padded, read_triangle
+from .request import SHAPES, Request
+from .source import open_source
 
 __all__ = ["FORMATS", "Dataset", "read"]
 
-_SHAPES = ("point-cloud", *MATRICES)
-_DIALECTS = {"csv": (";", ","), "tsv": ("\t",), "whitespace": (SPACES,)}
-FORMATS = (*_SHAPES, *_DIALECTS, "rivet", "off", "npy", "xlsx")
+FORMATS = (*SHAPES, *registry.NAMES)
 
 _RIPSER_ENDINGS = {
     ".lower_distance_matrix": "lower-distance",
@@ -43,44 +26,87 @@ logger = logging.getLogger("subrips")
 
 
 def read(
-    path: str | os.PathLike[str], *, format: str | None = None, columns: ColumnChoice | None = None
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    columns: ColumnChoice | None = None,
+    sheet: str | int | None = None,
+    key: str | None = None,
+    transpose: bool = False,
 ) -> Dataset:
     """Read points or a distance matrix from a file.
 
-    Takes CSV, TSV and whitespace tables, .npy, .xlsx, and the formats of Ripser, RIVET and OFF,
-    each of them plain or packed with gzip. How the file was read is logged to the "subrips"
-    logger at the level INFO, and each notice at WARNING.
+    Takes text tables, workbooks, Parquet, the arrays of NumPy, SciPy, MATLAB, HDF5 and AnnData,
+    PLY, LAS and LAZ, OFF, XYZ, and the formats of Ripser and RIVET, each plain or packed with
+    gzip. How the file was read is logged to the "subrips" logger at the level INFO, and each
+    notice at WARNING.
 
     Parameters
     ----------
     path
         The file, or "-" for standard input.
     format
-        One of `FORMATS`. By default the contents decide: a square, symmetric table with a zero
-        diagonal is a distance matrix, and so is a triangle.
+        What the numbers mean ("point-cloud", "distance", "lower-distance", "upper-distance" or
+        "sparse"), or the type of file, such as "csv". By default the contents decide.
     columns
         The coordinates, as names in any letter case or as positions from 1, in a list or in one
-        string such as "x,y" or "2-5". By default, all but text and the row index.
+        string such as "x,y" or "2-5". By default, all but text and identifiers.
+    sheet
+        The sheet of a workbook, by name or by position from 1. By default, the first with data.
+    key
+        The array to read from a file that has several, or the frame of an XYZ file.
+    transpose
+        Whether each column is a point. `columns` then chooses among the file's rows.
 
     Raises
     ------
     InputError
         If the file cannot be read, is ambiguous, or is larger than 2 GiB when unpacked.
     """
+    return read_file(path, check_request(format, columns, sheet, key, transpose))
+
+
+def check_request(
+    format: str | None,
+    columns: ColumnChoice | None,
+    sheet: str | int | None,
+    key: str | None,
+    transpose: bool,
+) -> Request:
+    if format is not None and format not in FORMATS:
+        raise InputError(f"there is no format {format!r}. Choose from {', '.join(FORMATS)}.")
+    if isinstance(sheet, bool) or not isinstance(sheet, str | numbers.Integral | None):
+        raise InputError(f"sheet must be a name or a position from 1, not {sheet!r}.")
+    if not isinstance(key, str | numbers.Integral | None):
+        raise InputError(f"key must be the name of an array, not {key!r}.")
+    if transpose not in (True, False):
+        raise InputError(f"transpose must be True or False, not {transpose!r}.")
+    wanted = check_columns(columns)
+    return Request(
+        format=None if format in SHAPES else format,
+        shape=format if format in SHAPES else None,
+        columns=None if transpose else wanted,
+        transpose=bool(transpose),
+        rows=wanted if transpose else None,
+        sheet=sheet,
+        key=None if key is None else str(key),
+    )
+
+
+def read_file(path: str | os.PathLike[str], request: Request) -> Dataset:
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"read takes the path of a file, not {type(path).__name__}. "
-            "Pass an array or a data frame straight to subrips.persistence."
+            "Pass an array or a data frame straight to subrips.find."
         )
-    if format is not None and format not in FORMATS:
-        raise InputError(f"there is no format {format!r}. Choose from {', '.join(FORMATS)}.")
-    wanted = check_columns(columns)
     path = os.fsdecode(path)
     name = "standard input" if path == "-" else path if path.isprintable() and path else repr(path)
-    format = format or _RIPSER_ENDINGS.get(os.path.splitext(path.removesuffix(".gz"))[1])
+    suffix = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    shape = request.shape or (None if request.format else _RIPSER_ENDINGS.get(suffix))
+    request = replace(request, shape=shape, suffix=suffix)
     try:
-        with collect() as notices, open_bytes(os.path.expanduser(path)) as stream:
-            kind, dataset = _read_stream(stream, format, wanted)
+        with collect() as notices, open_source(os.path.expanduser(path)) as source:
+            kind, dataset = registry.read_source(source, request)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
@@ -90,57 +116,3 @@ def read(
     for notice in notices:
         logger.warning("%s", notice)
     return replace(dataset, description=description, notices=tuple(notices))
-
-
-def _read_stream(
-    stream: BinaryIO, format: str | None, wanted: Wanted | None
-) -> tuple[str, Dataset]:
-    """The kind of file, in words, and its contents."""
-    head = peek(stream, 8)
-    found = "npy" if head.startswith(npy.MAGIC) else "xlsx" if head[:4] == workbook.MAGIC else None
-    shape = format if format in _SHAPES else None
-    if format and not shape and format != found and (found or format in ("npy", "xlsx")):
-        raise InputError(f"its contents are {found or 'text'}, not {format}. Leave out --format.")
-    if found == "npy":
-        return "NumPy array", npy.read_npy(stream, shape, wanted)
-    if found == "xlsx":
-        title, sheet = workbook.read_workbook(stream)
-        return f"workbook, sheet {quoted(title)}", _read_sheet(sheet, shape, wanted)
-
-    lines = Lines(stream)
-    _, first = next(content(lines), (0, ""))
-    if format == "off" or (format in (None, "point-cloud") and is_off_keyword(first)):
-        return "OFF", read_off(lines, wanted)
-    if format == "rivet" or rivet.is_flag(first):
-        preamble = rivet.read_preamble(lines)
-        shape = shape or preamble.format
-        _, dataset = _read_text(preamble.data, shape, tuple(SEPARATORS), wanted)
-        rivet.check_function(preamble, len(dataset.data))
-        return "RIVET", dataset
-    candidates = _DIALECTS.get(format or "", tuple(SEPARATORS))
-    return _read_text(lines, shape, candidates, wanted)
-
-
-def _read_text(
-    lines: NumberedLines, shape: str | None, candidates: tuple[str, ...], wanted: Wanted | None
-) -> tuple[str, Dataset]:
-    separator = find_separator(lines, candidates)
-    sheet = split_lines(lines, separator)
-    stuck = (row for row in sheet.rows if row.words and all(map(is_stuck, row.words.values())))
-    if MIXED in candidates and separator != MIXED and not wanted and any(stuck):
-        # Ripser takes any separators in a triangle, and they may change from line to line.
-        mixed = split_lines(lines, MIXED)
-        with collect():
-            if shape in TRIANGLES or read_triangle(mixed.rows, shape):
-                separator, sheet = MIXED, mixed
-    kind = f"text with {SEPARATORS[separator]}" + " and decimal commas" * sheet.decimal_commas
-    return kind, _read_sheet(sheet, shape, wanted)
-
-
-def _read_sheet(sheet: Sheet, shape: str | None, wanted: Wanted | None) -> Dataset:
-    if not wanted and (padded := read_padded(sheet, shape)):
-        return padded
-    triangle = read_triangle(sheet.rows, shape)
-    if triangle and wanted:
-        raise InputError("a triangle of distances has no columns to choose. Leave out --columns.")
-    return triangle or read_table(sheet, shape, wanted)

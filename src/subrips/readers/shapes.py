@@ -4,81 +4,59 @@ Only the shape is judged here. The entries of a matrix are checked with the metr
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
-from ..wording import counted, listed
-from .columns import label
+from ..wording import counted
 from .dataset import Dataset, Floats
 from .notices import note
+from .pairs import are_pairs, read_pairs
+from .points import Block, points
+from .request import TRIANGLES, Request
 from .source import check_count
-
-TRIANGLES = ("lower-distance", "upper-distance")
-MATRICES = ("distance", *TRIANGLES)
 
 _ROUNDING = 1e-5  # relative to a typical entry; single precision is well inside
 _CORNER = 500  # the side of the block that is enough to tell a matrix from points
 
 
-class Block(NamedTuple):
-    """A rectangle of numbers, and where in the file it came from."""
-
-    values: Floats
-    columns: Sequence[int]
-    names: Sequence[str] = ()  # of all the file's columns
-    lines: Sequence[int] = ()  # empty for a binary array
-    selected: bool = False  # the user chose the columns
-
-
-def interpret(block: Block, format: str | None) -> Dataset:
+def interpret(block: Block, request: Request) -> Dataset:
+    format, values = request.shape, block.values
+    if are_pairs(values, block.used_names, request):
+        return read_pairs(block, request)
     if format == "point-cloud":
-        return points(block)
-    values = block.values
-    if not block.selected and values.shape[0] != values.shape[1]:
-        values = _without_numbered_labels(values)
+        return points(block, request)
+    row_names = tuple(block.row_names)
+    if not (request.columns or request.declared) and values.shape[0] != values.shape[1]:
+        values, labels = _without_numbered_labels(values)
+        row_names = labels or row_names
+    dataset = _as_matrix(values, format)
+    if dataset is None:
+        if not (request.columns or request.transpose):
+            _check_not_distances(values, bool(block.names))
+        return points(block, request)
+    names = next((n for n in (row_names, block.used_names) if len(n) == len(dataset.data)), ())
+    return replace(dataset, row_names=names)
+
+
+def _as_matrix(values: Floats, format: str | None) -> Dataset | None:
     height, width = values.shape
     if format in TRIANGLES:
         return _half_of(values, format)
-    if format == "distance":
-        if height == width and (height > 1 or values[0, 0] == 0):
-            if half := _filled_half(values):
-                note(f"One half of the matrix is zero. To read the other, pass --format {half}.")
-            return _matrix(values, "square")
-        if min(height, width) == 1 and side_of_triangle(values.size):
-            return from_triangle(values.ravel(), "upper-distance")  # SciPy's condensed form
-        raise InputError(
-            f"a distance matrix must be square, but this has {counted(height, 'row')} of "
-            f"{counted(width, 'number')}. For points, pass --format point-cloud; for a triangle, "
-            "lower-distance or upper-distance."
-        )
-    if height == width > 1 and _is_matrix(values):
+    if format != "distance":
+        return _matrix(values, "square") if height == width > 1 and _is_matrix(values) else None
+    if height == width and (height > 1 or values[0, 0] == 0):
+        if half := _filled_half(values):
+            note(f"One half of the matrix is zero. To read the other, pass --format {half}.")
         return _matrix(values, "square")
-    if not block.selected:
-        _check_not_distances(values, bool(block.names))
-    return points(block)
-
-
-def points(block: Block) -> Dataset:
-    values, names = block.values, block.names
-    if not np.isfinite(values).all():
-        row, column = divmod(int(np.argmin(np.isfinite(values))), values.shape[1])
-        place = f"line {block.lines[row]}" if block.lines else f"row {row + 1}"
-        raise InputError(
-            f"{place}, {label(block.columns[column], names)}: a coordinate must be finite, not "
-            f"{values[row, column]}. Correct it or remove the row, or choose other columns with "
-            "--columns."
-        )
-    used = tuple(names[column] for column in block.columns) if names else ()
-    shown = [(names[column] if names else "") or str(column + 1) for column in block.columns]
-    shown = [name if name.isprintable() else repr(name) for name in shown]
-    description = (
-        f"{counted(len(values), 'point')} in {counted(values.shape[1], 'dimension')}, "
-        f"from {'column' if len(shown) == 1 else 'columns'} {listed(shown)}"
+    if min(height, width) == 1 and side_of_triangle(values.size):
+        return from_triangle(values.ravel(), "upper-distance")  # SciPy's condensed form
+    raise InputError(
+        f"a distance matrix must be square, but this has {counted(height, 'row')} of "
+        f"{counted(width, 'number')}. For points, pass --format point-cloud; for a triangle, "
+        "lower-distance or upper-distance; for pairs with their distances, sparse."
     )
-    return Dataset(np.ascontiguousarray(values), "euclidean", used, description)
 
 
 def side_of_triangle(entries: int) -> int:
@@ -187,23 +165,23 @@ def _are_labels(numbers: Floats) -> bool:
     return bool((numbers == np.round(numbers)).all()) and len(np.unique(numbers)) == len(numbers)
 
 
-def _without_numbered_labels(values: Floats) -> Floats:
-    """A matrix, less one row or column of labels that are numbers; anything else as it is."""
+def _without_numbered_labels(values: Floats) -> tuple[Floats, tuple[str, ...]]:
+    """A matrix and its one row or column of labels that are numbers; anything else as it is."""
     height, width = values.shape
     if abs(height - width) != 1 or min(height, width) < 3:
-        return values
+        return values, ()
     side, labels, rest = (
         ("row", values[0], values[1:])
         if height > width
         else ("column", values[:, 0], values[:, 1:])
     )
     if not (_are_labels(labels) and _resembles_distances(rest)):
-        return values
+        return values, ()
     note(
         f"Left out the first {side} as the labels of a distance matrix. "
         "If the rows are points, pass --format point-cloud."
     )
-    return rest
+    return rest, tuple(f"{label:.0f}" for label in labels)
 
 
 def _check_not_distances(values: Floats, named: bool) -> None:
@@ -224,5 +202,8 @@ def _check_not_distances(values: Floats, named: bool) -> None:
         "pass --format lower-distance, or upper-distance for the order of SciPy's pdist"
     )
     if height == 1 and width > 3:
-        raise InputError(f"its one row {doubt}. For a single point, pass --format point-cloud.")
+        raise InputError(
+            f"its one row {doubt}. For a single point, pass --format point-cloud; for points on a "
+            "line, --transpose."
+        )
     note(f"The {values.size:,} numbers are read as coordinates, but {doubt}.")

@@ -7,9 +7,11 @@ import os
 import re
 import stat
 import sys
+import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from typing import BinaryIO, cast
 
 from ..errors import InputError
@@ -18,7 +20,9 @@ from .notices import note
 MAX_BYTES = 2 * 2**30  # of a file after unpacking, and of the array made from it
 MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 64 * 2**20
+MAX_EXPANSION = 250  # tables of measurements shrink about 3-fold, and sparse counts 100-fold
 
+_ANY_EXPANSION = 32 * 2**20  # up to this many bytes
 _CHUNK = 2**20
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,8 +36,6 @@ _FOREIGN = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "packed, but not with gzip; unpack it first",
     rb"\x1f\x8b": "packed with gzip twice; unpack it first",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it and name the file inside",
-    rb"PAR1[\0-\x1f]": "a Parquet file; save the table as CSV or .npy",
-    rb"\x89HDF|MATLAB \d\.\d MAT": "an HDF5 or MATLAB file; save the array as CSV or .npy",
     rb"%PDF-": "a PDF document; save the table as CSV",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -52,22 +54,47 @@ def check_size(size: int, what: str) -> None:
         )
 
 
+def check_unpacked(size: int, packed: int, what: str) -> None:
+    check_size(size, f"the unpacked {what}")
+    if size > max(_ANY_EXPANSION, MAX_EXPANSION * packed):
+        raise InputError(
+            f"it unpacks to over {MAX_EXPANSION} times its size, which data seldom does. "
+            "If you trust it, unpack it first, or save the data as CSV."
+        )
+
+
 def check_count(numbers: int) -> None:
     check_size(8 * numbers, "the array of its numbers")
 
 
+class Source:
+    """The unpacked contents of a file, which can be read more than once."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.head = peek(stream, 4096)
+
+    def rewound(self) -> BinaryIO:
+        self._stream.seek(0)
+        return self._stream
+
+    @cached_property
+    def lines(self) -> "Lines":
+        return Lines(self._stream)
+
+
 @contextmanager
-def open_bytes(path: str) -> Iterator[BinaryIO]:
-    """The unpacked bytes of a file, or of standard input for "-", as a stream that can seek."""
+def open_source(path: str) -> Iterator[Source]:
+    """A file, or standard input for "-"."""
     with ExitStack() as stack:
         try:
             stream = _standard_input() if path == "-" else stack.enter_context(_open(path))
             if peek(stream, 2) == b"\x1f\x8b":
-                stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile(fileobj=stream)))
-                _check_gzip(stream)
+                copy = stack.enter_context(tempfile.SpooledTemporaryFile(_ANY_EXPANSION))
+                stream = _unpack(stream, cast(BinaryIO, copy))
             if not peek(stream, 1):
                 raise InputError("it is empty. Give a table of points or a distance matrix.")
-            yield stream
+            yield Source(stream)
         except FileNotFoundError:
             raise InputError("there is no such file. Check the path.") from None
         except PermissionError:
@@ -115,17 +142,22 @@ def _buffered(pipe: BinaryIO) -> BinaryIO:
     return copy
 
 
-def _check_gzip(stream: BinaryIO) -> None:
-    """Unpack once and keep nothing, since the size that gzip declares cannot be trusted."""
+def _unpack(stream: BinaryIO, copy: BinaryIO) -> BinaryIO:
+    """Measured as it goes, since the size that gzip declares cannot be trusted."""
+    packed = stream.seek(0, os.SEEK_END)
+    stream.seek(0)
     try:
-        while stream.read(_CHUNK):
-            check_size(stream.tell(), "the unpacked file")
+        with gzip.GzipFile(fileobj=stream, mode="rb") as unpacked:
+            while chunk := unpacked.read(_CHUNK):
+                check_unpacked(copy.tell() + len(chunk), packed, "file")
+                copy.write(chunk)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip data is cut short or damaged. Copy or pack it again.") from None
+    return copy
 
 
 class Lines:
-    """The lines of a text that are not blank, with their numbers from 1.
+    """The lines of a text that are not empty, with their numbers from 1.
 
     Each iteration starts again from the top, so that the text is never held in memory.
     """
@@ -133,32 +165,43 @@ class Lines:
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._encoding = _encoding(peek(stream, 4096))
+        if self._encoding == "utf-8-sig":  # so that a file over the limit is not parsed first
+            _check_lines(sum(part.count(b"\n") for part in iter(lambda: stream.read(_CHUNK), b"")))
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
-        for number, line in enumerate(self._decoded(), 1):
-            if number > MAX_LINES:
-                raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Take a subsample.")
-            if "\0" in line:
+        count = 0
+        for text in self._decoded():
+            if "\0" in text:
+                number = count + text.count("\n", 0, text.index("\0")) + 1
                 raise InputError(f"line {number} holds zero bytes: it is damaged. Save it again.")
-            line = line.rstrip("\n\x1a")  # DOS programs end a file with Ctrl-Z
-            if line and not line.isspace():
-                yield number, line
+            lines = text.removesuffix("\n").split("\n")
+            if "\x1a" in text:  # DOS programs end a file with Ctrl-Z
+                lines = [line.rstrip("\x1a") for line in lines]
+            _check_lines(count + len(lines))
+            numbered = enumerate(lines, count + 1)
+            yield from numbered if all(lines) else (pair for pair in numbered if pair[1])
+            count += len(lines)
 
     def _decoded(self) -> Iterator[str]:
+        """Some whole lines at a time."""
         self._stream.seek(0)
         errors = "surrogateescape" if self._encoding == "utf-8-sig" else "strict"
-        text = io.TextIOWrapper(_Borrowed(self._stream), self._encoding, errors)
+        reader = io.TextIOWrapper(_Borrowed(self._stream), self._encoding, errors)
         try:
-            while line := text.readline(MAX_LINE_LENGTH + 1):
-                if len(line) > MAX_LINE_LENGTH:
+            while text := reader.read(_CHUNK // 16):
+                text += reader.readline(MAX_LINE_LENGTH + 1)
+                if (
+                    len(text) > MAX_LINE_LENGTH
+                    and max(map(len, text.split("\n"))) > MAX_LINE_LENGTH
+                ):
                     raise InputError(
                         f"a line is over the limit of {MAX_LINE_LENGTH:,} characters. "
                         "Write one row a line, or save the array as .npy."
                     )
-                if line.isascii():
-                    yield line
-                else:
-                    yield from _RARE_LINE_END.split(self._mended(line).translate(_INVISIBLE))
+                if not text.isascii():
+                    text = "\n".join(map(self._mended, text.split("\n"))).translate(_INVISIBLE)
+                    text = _RARE_LINE_END.sub("\n", text)
+                yield text
         except UnicodeError:
             raise InputError(
                 f"its {self._encoding.upper()} text is cut short or damaged. Save it again."
@@ -170,6 +213,11 @@ class Lines:
             return line
         note("The text is not UTF-8, so names are read as Windows-1252. No number is affected.")
         return line.encode(errors="surrogateescape").decode("latin-1").translate(WESTERN)
+
+
+def _check_lines(count: int) -> None:
+    if count > MAX_LINES:
+        raise InputError(f"it is over the limit of {MAX_LINES:,} lines. Take a subsample.")
 
 
 class _Borrowed(io.BytesIO):
@@ -194,5 +242,7 @@ def _encoding(head: bytes) -> str:
             encoding = "utf-16-be" if even > odd else "utf-16-le"
     text = head.decode(encoding, "replace")
     if len(_CONTROL.findall(text)) > len(text) // 100:
-        raise InputError("it is binary, and neither .npy nor .xlsx. Save the data as CSV or .npy.")
+        raise InputError(
+            "it is binary, in no format that can be read. Save the data as CSV or .npy."
+        )
     return encoding

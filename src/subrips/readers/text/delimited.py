@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ...errors import InputError
 from ...wording import listed
 from ..notices import note
 from ..source import check_count
+from .bulk import BulkParser, Run
 from .rows import HEAD, Row, RowParser, decimal_mark, is_number
 
 NumberedLines = Iterable[tuple[int, str]]
@@ -32,18 +33,24 @@ _HASHED_NAME = re.compile(r"#\w")
 _HASHED_DIGIT = re.compile(r"\s*#.*\d")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _MIXED_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
+_QUOTED_COMMA = re.compile(r'"[^",]*\d,\d|(?:^|,)\s*"[-+]?,\d')
+_DECIMAL_COMMA = re.compile(r",\d")
 _SAMPLED_LENGTH = 400
+_RUN = 1000  # lines
+_RUN_LENGTH = 2**22  # characters
 
 
 class Sheet(NamedTuple):
     """The rows of a text or of a worksheet."""
 
     rows: list[Row]
+    spell: Callable[[int], Iterable[tuple[int, str]]]  # a column's cells as written, by line
     spaced: bool = False  # cells are parted by whitespace, so a name or title may fall to pieces
     commented_names: Sequence[str] = ()  # the comment above the data, where NumPy puts a header
     decimal_commas: bool = False
     blank: Sequence[int] = ()  # the lines of separators only
     first_hashed: int = 0  # if no row has a number, the first line with a digit that a # hides
+    bulk: Sequence[Run] = ()  # the rows of a long table that are not in `rows`
 
 
 def is_comment(line: str) -> bool:
@@ -59,8 +66,10 @@ def without_comment(line: str) -> str:
 
 
 def content(lines: NumberedLines) -> Iterator[tuple[int, str]]:
-    """The lines, less their comments."""
-    return ((number, without_comment(line)) for number, line in lines if not is_comment(line))
+    """The lines that are not blank, less their comments."""
+    for number, line in lines:
+        if not (line.isspace() or is_comment(line)):
+            yield number, without_comment(line)
 
 
 def find_separator(lines: NumberedLines, candidates: Sequence[str] = tuple(SEPARATORS)) -> str:
@@ -90,13 +99,24 @@ def is_stuck(cell: str) -> bool:
     return not is_number(cell) or (" " in cell.strip() and "," not in cell and "." not in cell)
 
 
-def split_lines(lines: NumberedLines, separator: str) -> Sheet:
+def split_lines(lines: NumberedLines, separator: str, in_bulk: bool) -> Sheet:
     mark = _find_mark(lines, separator)
-    parser = RowParser(mark)
-    hidden: list[str] = []
-    for number, cells in _records(lines, separator, hidden):
-        parser.add(number, cells)
-        check_count(parser.size)
+    parser, hidden, bulk = RowParser(mark), list[str](), list[Run]()
+    fast = BulkParser(None if separator == SPACES else separator, mark)
+    in_bulk, remaining, size = in_bulk and separator != MIXED, iter(lines), 0
+    run = _next_run(remaining)
+    while run:
+        following = _next_run(remaining)
+        if in_bulk and following and _is_plain(run) and (parsed := fast.parse(run, parser.rows)):
+            bulk.append(parsed)
+            size += parsed.values.size
+        else:
+            ahead = iter(following)  # a quoted cell may run on into these
+            for number, cells in _records(run, separator, hidden, chain(ahead, remaining)):
+                parser.add(number, cells)
+            following = list(ahead) or _next_run(remaining)
+        check_count(parser.size + size)
+        run = following
     if hidden:
         note(
             f"Lines that start with # are skipped as comments, even rows: line {listed(hidden)}. "
@@ -104,6 +124,8 @@ def split_lines(lines: NumberedLines, separator: str) -> Sheet:
         )
     names: list[str] = []
     for _, line in lines:
+        if line.isspace():
+            continue
         if not is_comment(line):
             break
         names = [cell.strip() for cell in _split(line.lstrip("#%/ "), separator)]
@@ -111,14 +133,38 @@ def split_lines(lines: NumberedLines, separator: str) -> Sheet:
     if all(len(row.words) == row.width for row in parser.rows):
         hashed = next((n for n, line in lines if is_comment(line) and _HASHED_DIGIT.match(line)), 0)
     spaced = separator in (SPACES, MIXED)
-    return Sheet(parser.rows, spaced, names, mark == ",", parser.blank, hashed)
+
+    def spell(column: int) -> Iterator[tuple[int, str]]:
+        records = _records(lines, separator)
+        return ((number, cells[column].strip()) for number, cells in records if column < len(cells))
+
+    return Sheet(parser.rows, spell, spaced, names, mark == ",", parser.blank, hashed, bulk)
+
+
+def _next_run(remaining: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
+    run = list(islice(remaining, 1))
+    if run:
+        run += islice(remaining, min(_RUN - 1, _RUN_LENGTH // len(run[0][1])))
+    return run
+
+
+def _is_plain(run: list[tuple[int, str]]) -> bool:
+    """Whether no line is blank or has a comment."""
+    lines = [line for _, line in run]
+    text = "".join(lines)
+    if any(map(str.isspace, lines)):
+        return False
+    if not any(sign in text for sign in ("#", "%", "//", "`", "sep=")):
+        return True
+    return not any(is_comment(line) or without_comment(line) != line for line in lines)
 
 
 def _find_mark(lines: NumberedLines, separator: str) -> str | None:
     if separator == MIXED:
         return "."
-    sign = '"' if separator == "," else ","  # what a line with a comma inside a cell must hold
-    if not any(sign in line for _, line in content(lines)):
+    sign, pattern = ('"', _QUOTED_COMMA) if separator == "," else (",", _DECIMAL_COMMA)
+    suspects = ((number, line) for number, line in lines if sign in line and pattern.search(line))
+    if not any(pattern.search(line) for _, line in content(suspects)):
         return "."
     mark = decimal_mark(cells for _, cells in _records(lines, separator))
     if mark is None and separator == ";":
@@ -134,11 +180,18 @@ def _find_mark(lines: NumberedLines, separator: str) -> str | None:
 
 
 def _records(
-    lines: NumberedLines, separator: str, hidden: list[str] | None = None
+    lines: NumberedLines, separator: str, hidden: list[str] | None = None, later: NumberedLines = ()
 ) -> Iterator[tuple[int, list[str]]]:
-    """The cells of each row. `hidden` collects the numbers of comments that look like rows."""
+    """The cells of each row, of which the last may go on in `later`.
+
+    `hidden` collects the numbers of comments that look like rows.
+    """
     remaining = iter(lines)
     for number, line in remaining:
+        if line.isspace():
+            if separator in line:  # as pandas writes a row of NaN between tabs or spaces
+                yield number, []
+            continue
         if is_comment(line):
             if hidden is not None and _HASHED_NAME.match(line):
                 cells = _split(line, separator)[1:]
@@ -150,7 +203,7 @@ def _records(
             yield number, _split(line, separator)
             continue
         try:
-            yield number, _split_quoted(_continued(line, remaining), separator)
+            yield number, _split_quoted(_continued(line, chain(remaining, later)), separator)
         except csv.Error:
             raise InputError(
                 f"line {number} opens a quote that is never closed. Close it, or remove it."

@@ -22,7 +22,7 @@ class Outline(NamedTuple):
     body: list[Row]
     width: int
     numeric: list[int]  # the columns in which most rows have a number
-    start: int  # the first line that could be a row: the one after the header, or the first row's
+    start: int  # the first line that could be a row
 
 
 def find_outline(sheet: Sheet, format: str | None) -> Outline:
@@ -47,7 +47,8 @@ def find_outline(sheet: Sheet, format: str | None) -> Outline:
         note(skipped_notice(skipped))
     width = max(width, len(names))
     names = names and names + [""] * (width - len(names))
-    return Outline(names, body, width, numeric, above[-1].line + 1 if header else body[0].line)
+    first = above[-1].line + 1 if header else body[0].line if above else 1
+    return Outline(names, body, width, numeric, first)
 
 
 def _choose_header(

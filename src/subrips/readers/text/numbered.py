@@ -137,13 +137,15 @@ def is_numbered_header(rows: list[Row], is_first: bool, format: str | None) -> b
     return True
 
 
-def first_point_notice(body: Sequence[Row]) -> str | None:
+def first_point_notice(body: Sequence[Row], height: int) -> str | None:
     """For points with no header: the doubt about a first row that may be names or a size."""
     top, rest = body[0], body[1:]
     if len(rest) < 2 or not top.cells or not all(map(_WHOLE.fullmatch, top.cells)):
         return None
-    if list(top.values) == [len(rest), top.width]:
+    if list(top.values) == [height - 1, top.width]:
         meaning = "the numbers of rows and columns"
+    elif list(top.values) == [height - 1, 0, 0] and height > ENOUGH_ROWS:
+        meaning = "the counts of an OFF file"
     elif _could_be_names(top, rest):
         meaning = "the column names"
     else:

@@ -68,10 +68,10 @@ def is_name(word: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
-    return any(_parse(cell, mark) is not None for mark in ".,")
+    return any(parse(cell, mark) is not None for mark in ".,")
 
 
-def _parse(cell: str, mark: str) -> float | None:
+def parse(cell: str, mark: str) -> float | None:
     cell = cell.strip()
     if wrapped := _WRAPPED.fullmatch(cell):
         cell = wrapped[1] or wrapped[2] or ""
@@ -91,7 +91,7 @@ def decimal_mark(rows: Iterable[Sequence[str]]) -> str | None:
     for count, cells in enumerate(rows):
         for cell in cells[:HEAD]:
             if "." in cell or "," in cell:
-                marks = [mark for mark in votes if _parse(cell, mark) is not None]
+                marks = [mark for mark in votes if parse(cell, mark) is not None]
                 if len(marks) == 1:
                     votes[marks[0]] += 1
         if count >= HEAD and any(votes.values()):
@@ -146,8 +146,8 @@ class RowParser:
     def _unusual(self, cell: str, line: int) -> float | None:
         if self._mark is None and "," in cell:
             return None
-        value = _parse(cell, self._mark or ".")
-        other = None if value is None else _parse(cell, "." if self._mark == "," else ",")
+        value = parse(cell, self._mark or ".")
+        other = None if value is None else parse(cell, "." if self._mark == "," else ",")
         if other is not None and other != value and not self._warned:
             self._warned = True
             note(

@@ -1,20 +1,29 @@
 """Tables: which columns are data, and whether each of their cells is a number."""
 
+import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
+from ...metric import suspects
 from ...wording import counted, listed
-from ..columns import Wanted, label, select
+from ..columns import label, select
 from ..dataset import Dataset, Floats
 from ..notices import note
-from ..shapes import Block, has_zero_diagonal, interpret
+from ..pairs import are_pairs
+from ..points import Block, for_metric, identifiers
+from ..request import Request
+from ..shapes import has_zero_diagonal, interpret
 from ..source import check_count
+from .bulk import Run
 from .complaints import not_a_number, stray_line
 from .delimited import Sheet
 from .header import Outline, find_outline
+from .naming import row_names
 from .numbered import ENOUGH_ROWS, are_row_numbers, counts_rows, first_point_notice
 from .rows import HEAD, Row, is_disguised_number, is_missing
 
@@ -25,8 +34,10 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _TEXT_SHARE = 0.8  # of words among a column's filled cells; a few names may look like numbers
 
 
-def read_table(sheet: Sheet, format: str | None, wanted: Wanted | None) -> Dataset:
-    outline = _without_total(find_outline(sheet, format))
+def read_table(sheet: Sheet, request: Request) -> Dataset:
+    outline = find_outline(sheet, request.shape)
+    if not request.declared:
+        outline = _without_total(outline, sheet.bulk)
     names, body = outline.names, outline.body
     _check_widths(outline, sheet.spaced)
     if blank := [str(line) for line in sheet.blank if outline.start <= line < body[-1].line]:
@@ -34,45 +45,62 @@ def read_table(sheet: Sheet, format: str | None, wanted: Wanted | None) -> Datas
             f"Skipped {counted(len(blank), 'row')} of empty cells, so the later rows move up: "
             f"line {listed(blank)}."
         )
-    check_count(len(body) * outline.width)
-    values = np.full((len(body), outline.width), np.nan)
+    values, lines = _numbers(outline, sheet.bulk)
     words: dict[int, list[Row]] = defaultdict(list)  # by column, the rows with no number in it
-    for position, row in enumerate(body):
-        values[position, : row.width] = row.values[: outline.width]
+    for row in body:
         for column in (*row.words, *range(row.width, outline.width)):
             words[column].append(row)
 
-    if wanted is None:
-        chosen = _data_columns(outline, values, words)
+    commented = list(sheet.commented_names) if len(sheet.commented_names) == outline.width else []
+    request = for_metric(request, names or commented)
+    if request.columns is None:
+        chosen = _without_indices(outline, values, _data_columns(outline, words), request)
     else:
-        by_name = any(isinstance(item, str) and not item[:1].isdigit() for item in wanted)
-        if by_name and not names and len(sheet.commented_names) == outline.width:
-            names = list(sheet.commented_names)
-        chosen = select(wanted, names, outline.width)
+        if any(isinstance(item, str) and not item[:1].isdigit() for item in request.columns):
+            names = names or commented
+        chosen = select(request.columns, names, outline.width)
     if gaps := [column for column in chosen if words[column]]:
         column = min(gaps, key=lambda column: words[column][0].line)
         raise not_a_number(words[column][0], column, label(column, names))
 
-    if wanted is None and format != "point-cloud" and (order := _labelled_order(outline, chosen)):
-        chosen, format = order, format or "distance"
+    is_open = request.columns is None and request.shape != "point-cloud"
+    if is_open and not sheet.bulk and (order := _labelled_order(outline, chosen)):
+        chosen, request = order, replace(request, shape=request.shape or "distance")
     if chosen != list(range(outline.width)):
         values = values.take(chosen, axis=1)
-    block = Block(values, chosen, names, [row.line for row in body], selected=wanted is not None)
-    dataset = interpret(block, format)
-    guessed = dataset.metric == "euclidean" and format != "point-cloud" and not names
-    if guessed and (doubt := first_point_notice(body)):
+    spare = sorted(set(range(outline.width)) - set(chosen))
+    spare = [c for c in spare if request.columns is None or names or words[c]]
+    block = Block(values, chosen, names, lines, row_names(sheet, outline, lines, spare))
+    dataset = interpret(block, request)
+    guessed = dataset.metric == "euclidean" and request.shape != "point-cloud" and not names
+    if guessed and (doubt := first_point_notice(body, len(lines))):
         note(doubt)
     return dataset
 
 
-def _without_total(outline: Outline) -> Outline:
+def _numbers(outline: Outline, bulk: Sequence[Run]) -> tuple[Floats, np.ndarray]:
+    """The cells of all rows, with NaN where there is no number, and the lines that they are on."""
+    own = [row.line for row in outline.body]
+    lines = np.sort(np.concatenate([own, *(run.lines for run in bulk)]))
+    check_count(len(lines) * outline.width)
+    values = np.full((len(lines), outline.width), np.nan)
+    for position, row in zip(np.searchsorted(lines, own).tolist(), outline.body):
+        values[position, : row.width] = row.values[: outline.width]
+    for run in bulk:
+        first = int(np.searchsorted(lines, run.lines[0]))
+        values[first : first + len(run.lines), run.columns] = run.values
+    return values, lines
+
+
+def _without_total(outline: Outline, bulk: Sequence[Run]) -> Outline:
     """Leave out a last row that says it is the sum or mean of the others, and is."""
     *others, last = outline.body
     if len(others) < 2 or not any(map(_TOTAL.fullmatch, last.words.values())):
         return outline
+    above = _numbers(outline._replace(body=others), bulk)[0]
     for column in filter(last.has_number, range(outline.width)):
-        total = sum(row.values[column] for row in others if row.has_number(column))
-        if not np.isclose(last.values[column], [total, total / len(others)], 1e-2, 1e-2).any():
+        total = np.nansum(above[:, column])
+        if not np.isclose(last.values[column], [total, total / len(above)], 1e-2, 1e-2).any():
             return outline
     note(f"Left out line {last.line}, which sums up the rows above it.")
     return outline._replace(body=others)
@@ -100,14 +128,18 @@ def _check_widths(outline: Outline, spaced: bool) -> None:
             note(f"Left out the text after column {outline.width}, as on line {row.line}.")
 
 
-def _data_columns(outline: Outline, values: Floats, words: dict[int, list[Row]]) -> list[int]:
-    """The columns that are neither empty, nor text, nor the row index."""
+def _data_columns(outline: Outline, words: dict[int, list[Row]]) -> list[int]:
+    """The columns that are neither empty nor text."""
     chosen: list[int] = []
     text, empty = [], []
     for column in range(outline.width):
         filled = [row for row in words[column] if not is_missing(row.words.get(column, ""))]
-        numbers = np.count_nonzero(~np.isnan(values[:, column]))
-        if not filled and len(words[column]) == len(values):
+        numbers = (
+            sum(not math.isnan(row.values[column]) for row in outline.body if column < row.width)
+            if filled
+            else 0
+        )
+        if not filled and len(words[column]) == len(outline.body):
             named = outline.names and outline.names[column]
             if named or chosen or any(row.words.get(column) for row in words[column]):
                 empty.append(label(column, outline.names))
@@ -125,15 +157,29 @@ def _data_columns(outline: Outline, values: Floats, words: dict[int, list[Row]])
         note(f"Left out as text: {listed(text)}.")
     if empty:
         note(f"Left out as empty: {listed(empty)}.")
-    while len(chosen) > 1 and _is_index(outline, values, chosen):
-        index = label(chosen.pop(0), outline.names)
-        note(f"Left out {index} as the row index. To keep it, list it in --columns.")
-        if not outline.names:
-            break
     return chosen
 
 
-def _is_index(outline: Outline, values: Floats, chosen: list[int]) -> bool:
+def _without_indices(
+    outline: Outline, values: Floats, chosen: list[int], request: Request
+) -> list[int]:
+    """The chosen columns, less those that number or name the rows."""
+    names = outline.names
+    while len(chosen) > 1 and not request.declared:
+        used = [names[column] for column in chosen] if names else []
+        if len(chosen) == 3 and are_pairs(values[:, chosen], used, request):
+            return chosen
+        if not _is_index(outline, values, chosen, request):
+            break
+        index, chosen = label(chosen[0], names), chosen[1:]
+        note(f"Left out {index} as the row index. To keep it, list it in --columns.")
+        if not names:
+            break
+    left_out = identifiers(chosen, names, lambda column: values[:, column])
+    return [column for column in chosen if column not in left_out]
+
+
+def _is_index(outline: Outline, values: Floats, chosen: list[int], request: Request) -> bool:
     """Whether the first of the chosen columns numbers the rows."""
     column = chosen[0]
     numbers = values[:, column].tolist()
@@ -146,12 +192,15 @@ def _is_index(outline: Outline, values: Floats, chosen: list[int]) -> bool:
             return True
     if len(numbers) < ENOUGH_ROWS or not counts_rows(numbers):
         return False
+    if outline.names and suspects.names_rows(outline.names[column]):
+        return True
     if len(chosen) == len(values) and has_zero_diagonal(values[:HEAD, chosen[:HEAD]]):
         return False  # the first column of the distances along a path
     if len(chosen) == len(values) + 1 and has_zero_diagonal(values[:HEAD, chosen[1 : HEAD + 1]]):
         return True
     others = values[:HEAD, chosen[1:]]
-    if not outline.names and column == 0 and len(chosen) > 2 and (others != np.round(others)).any():
+    is_bare = not outline.names and column == 0 and request.shape != "point-cloud"
+    if is_bare and len(chosen) > 2 and (others != np.round(others)).any():
         return True
     note(
         f"The numbers in {label(column, outline.names)} count the rows, and are used as a "

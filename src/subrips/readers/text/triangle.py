@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ...errors import InputError
 from ...wording import counted, quoted
 from ..dataset import Dataset, Floats
 from ..notices import collect, note
-from ..shapes import TRIANGLES, from_triangle
+from ..request import TRIANGLES, Request
+from ..shapes import from_triangle
 from ..source import check_count
 from .complaints import skipped_notice, stray_line
 from .delimited import Sheet
@@ -49,15 +51,17 @@ def read_triangle(rows: Sequence[Row], format: str | None) -> Dataset | None:
         note("Left out the labels in column 1.")
     if shape:
         pieces = _without_diagonal(pieces, shape, format in TRIANGLES)
-    return from_triangle(np.concatenate(pieces), shape or str(format))
+    dataset = from_triangle(np.concatenate(pieces), shape or str(format))
+    labels = tuple(row.words.get(0, "") for row in rows[skipped:]) if labelled else ()
+    return replace(dataset, row_names=labels) if len(labels) == len(dataset.data) else dataset
 
 
-def read_padded(sheet: Sheet, format: str | None) -> Dataset | None:
+def read_padded(sheet: Sheet, request: Request) -> Dataset | None:
     """A square matrix whose diagonal, or one half, is all marks such as NA; else None.
 
     The gaps are filled in, and the rows are read as a table, which finds their labels.
     """
-    rows = sheet.rows
+    rows, format = sheet.rows, request.shape
     if format == "point-cloud" or len(rows) < 3:
         return None
     width = max(row.width for row in rows[-2:])
@@ -79,7 +83,7 @@ def read_padded(sheet: Sheet, format: str | None) -> Dataset | None:
         body = [_with_entries(row, first, entries) for row, entries in zip(body, square)]
         try:
             with collect() as found:
-                dataset = read_table(sheet._replace(rows=rows[:-side] + body), format, None)
+                dataset = read_table(sheet._replace(rows=rows[:-side] + body), request)
         except InputError:
             continue  # the rows above are data too, so the gaps are errors
         if dataset.metric != "precomputed" or len(dataset.data) != side:

@@ -1,0 +1,41 @@
+"""Lidar scans in LAS, or compressed as LAZ, through laspy. Coordinates come in the map's units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ..arrays import if_damaged, library, read_fields
+from ..columns import select
+from ..dataset import Contents
+from ..request import Request
+from ..source import Source, check_count
+
+_AXES = ("x", "y", "z")
+
+
+def matches(source: Source, request: Request) -> bool:
+    return source.head.startswith(b"LASF") and b"\0" in source.head[:100]
+
+
+def read(source: Source, request: Request) -> Contents:
+    laspy = library("laspy", "las")
+    with if_damaged("LAS file"), laspy.open(source.rewound(), closefd=False) as reader:
+        header = reader.header
+        if header.are_points_compressed and not laspy.LazBackend.detect_available():
+            library("lazrs", "las")
+        check_count(len(_AXES) * header.point_count)
+        declared, scan = header.point_count, reader.read()
+        if len(scan.points) < declared:
+            raise InputError(
+                f"its header declares {declared:,} points, but only {len(scan.points):,} follow. "
+                "Check that the file is whole."
+            )
+        # X, Y and Z are the stored integers, before their scale and offset.
+        names = [
+            name.lower() if name in "XYZ" else name for name in scan.point_format.dimension_names
+        ]
+        chosen = select(request.columns or _AXES, names, len(names))
+        fields = [(names[column], np.asarray(scan[names[column]])) for column in chosen]
+    request = replace(request.declaring("point-cloud"), columns=tuple(range(1, len(chosen) + 1)))
+    return Contents("LAZ" if header.are_points_compressed else "LAS", read_fields(fields, request))
