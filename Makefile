@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-quick multipers
+.PHONY: demo test lint docs bench bench-quick multipers
 
 demo: .venv/has-base
 	$(BIN)/subrips compute examples/ring.csv --plot demo.png
@@ -14,6 +14,9 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/has-docs
+	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
 
 # `make bench QUICK=1` is the same as `make bench-quick`.
 bench: .venv/has-bench multipers

@@ -1,6 +1,9 @@
 """The size of the nerve and of the bifiltration against n and epsilon, for both constructions.
 
 Every figure is a count, so it does not depend on the machine. Nerves are counted, not stored.
+The data is one seeded annulus for each n. "Most facets" is over the scales after radius 0. A dash
+is a size that was too large to find, and an exponent is fitted over the entries of its column.
+The packing construction stops at 400 points, because 800 go over the default `max_steps`.
 """
 
 import argparse

@@ -13,12 +13,10 @@ import pytest
 from matplotlib import pyplot
 
 import subrips
-from subrips import plots
-from subrips.sklearn import SubdivisionRips
-from subrips.viz.figure import plot
+from subrips import plots, sklearn
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 
 def examples(page):
@@ -52,44 +50,51 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def members(cls):
-    """The public methods and attributes that a class of ours defines or documents."""
-    names = {name for name in vars(cls) if name != "set_output"}
-    if dataclasses.is_dataclass(cls):
-        names |= {field.name for field in dataclasses.fields(cls)}
-    documented = (cls.__doc__ or "").partition("Attributes:")[2]
-    names |= set(re.findall(r"^ {4,8}(\w+):", documented, re.MULTILINE))
-    return sorted(name for name in names if not name.startswith("_"))
-
-
-def arguments(function):
-    if not inspect.isfunction(function):
-        return []
-    function = plot if function is subrips.Persistence.plot else function
-    return [
-        name for name in inspect.signature(function).parameters if name not in ("self", "result")
-    ]
+def test_the_table_of_the_paper_names_tests_and_files_that_exist():
+    text = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    files = re.findall(r"^\| [A-Z] \| \[`(.*?)`", text, re.MULTILINE)
+    tests = "".join((ROOT / name).read_text(encoding="utf-8") for name in files)
+    names = re.findall(r"`((?:[a-z]+_){3,}[a-z]+)`", text)
+    assert len(names) > 25
+    assert [name for name in names if f"def test_{name}(" not in tests] == []
+    sources = re.findall(r"`((?!tests/)[\w/]+\.py)`", text)
+    assert [name for name in sources if not (ROOT / "src/subrips" / name).exists()] == []
 
 
 PUBLIC = {
-    **{f"subrips.{name}": getattr(subrips, name) for name in subrips.__all__},
+    **{f"subrips.{name}": getattr(subrips, name) for name in subrips.__all__ if name[0] != "_"},
     **{f"subrips.plots.{name}": getattr(plots, name) for name in plots.__all__},
-    "subrips.sklearn.SubdivisionRips": SubdivisionRips,
+    **{
+        f"subrips.sklearn.{name}": thing
+        for name, thing in vars(sklearn).items()
+        if name.startswith("Subdivision")
+    },
 }
+INNER = {"modules", "counts", "answer"}  # Fields that only the package's own layers read.
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_the_reference_has_every_public_name_and_argument(name):
-    """Each has a heading, and under it the code names its members and their arguments."""
+def test_the_reference_draws_on_every_public_name(name):
     reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    sections = re.split(r"^#+ ", reference, flags=re.MULTILINE)
-    [section] = [text for text in sections if f"`{name}`" in text.partition("\n")[0]]
-    code, thing = " ".join(re.findall(r"`([^`]+)`", section)), PUBLIC[name]
-    calls = {name.rpartition(".")[2]: thing.__init__ if thing is SubdivisionRips else thing}
+    drawn = re.findall(r"^\.\. auto\w+:: (\S+)", reference, re.MULTILINE)
+    assert name in drawn or name.rpartition(".")[0] in drawn
+
+
+@pytest.mark.parametrize("name", sorted(set(PUBLIC) - {"subrips.approximate"}))
+def test_docstrings_describe_every_option_and_member(name):
+    """Sphinx leaves out what has no text. `approximate` refers to `persistence` for its options."""
+    thing = PUBLIC[name]
+    parameters = [] if thing is subrips.InputError else inspect.signature(thing).parameters.values()
+    wanted = [p.name for p in parameters if p.kind == p.KEYWORD_ONLY]
+    if dataclasses.is_dataclass(thing):
+        wanted += [field.name for field in dataclasses.fields(thing) if field.name not in INNER]
     if inspect.isclass(thing):
-        calls |= {member: getattr(thing, member, None) for member in members(thing)}
-    for member, function in calls.items():
-        assert re.search(rf"\b{member}\b", code), f"{name} lacks {member}"
-        signatures = " ".join(re.findall(rf"\b{member}\(((?:[^()]|\([^()]*\))*)\)", code))
-        missing = set(arguments(function)) - set(re.findall(r"\w+", signatures))
-        assert not missing, f"{name}: {member} lacks {missing}"
+        wanted += [
+            member
+            for base in thing.__mro__
+            if base.__module__.startswith("subrips.") and not hasattr(thing, "fit")
+            for member, value in vars(base).items()
+            if hasattr(value, "__get__") and not value.__doc__
+        ]
+    described = re.findall(r"^ *(\w+)(?::|$)", thing.__doc__, re.MULTILINE)
+    assert [word for word in wanted if word[0] != "_" and word not in described] == []

@@ -42,7 +42,8 @@ class Presentation:
         generators: The grades at which new classes appear.
         relations: The grades from which a sum of generators is zero.
         syzygies: The grades of the relations among the relations.
-        matrix: Generators by relations, with a 1 where a generator is a term of a relation.
+        matrix: SciPy sparse, generators by relations, with a 1 where a generator is a term of a
+            relation.
     """
 
     generators: np.ndarray

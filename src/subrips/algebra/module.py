@@ -72,7 +72,8 @@ class TowerModule:
     def barcode(self, density: int) -> np.ndarray:
         """The approximation's (birth, death) radii at one density, longest first.
 
-        A bar includes its birth but not its death, which is inf if it outlasts `max_radius`.
+        Each row is a bar. It includes its birth but not its death, which is inf if it outlasts
+        `max_radius`.
         """
         return self._barcode(self._density(density), 0.0, 0.0, 1.0)
 

@@ -29,14 +29,16 @@ def persistence(
     """Compute the homology of the subdivision-Rips bifiltration, at every density and radius.
 
     Args:
-        data: One point a row, or a square or condensed matrix with `metric="precomputed"`. Also
-            what `subrips.read` or `subrips.approximate` returns.
+        data: An array or a data frame with one point a row, or a square or condensed matrix with
+            `metric="precomputed"`. Also what `subrips.read` or `subrips.approximate` returns.
         epsilon: The result is (1+ε)-interleaved with the exact one, and 0 is exact. "auto" takes
             the least of 0.1, 0.25, 0.4, 0.5 and 1 that the data can afford.
-        metric: "precomputed", a SciPy or scikit-learn name, a function of two points, or
-            "geographic" (latitude and longitude in degrees, distances in km).
+        metric: "precomputed", a SciPy or scikit-learn name, a function of two points,
+            "geographic" (latitude and longitude in degrees, distances in km), or for noisy data of
+            many dimensions "diffusion" or "resistance".
         max_degree: The highest degree: 0 for clusters, 1 for loops, 2 for voids.
-        max_radius: Every answer holds up to this radius, which is half a diameter.
+        max_radius: Every answer holds up to this radius, which is half a diameter. A question
+            beyond it is an error.
         construction: "greedy", or the paper's "packing".
         max_memory: Bytes, or text such as "4GB". By default 60% of what the process can take.
         max_steps: The steps that one stage of one scale may take. By default minutes' worth.

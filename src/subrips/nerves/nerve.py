@@ -32,6 +32,7 @@ class PresentedNerve:
 
     @property
     def max_dimension(self) -> int:
+        """The k of the k-skeleton."""
         return len(self.simplices) - 1
 
     @property
