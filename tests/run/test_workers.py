@@ -1,6 +1,7 @@
 """Threads, executors and a real Dask cluster give the very same result."""
 
 import _thread
+import itertools
 import multiprocessing
 import os
 import signal
@@ -191,3 +192,16 @@ def test_a_worker_is_killed_midway(client, expected, monkeypatch):
     assert everything(subrips.persistence(POINTS, epsilon=0.25, executor=client)) == expected
     assert len(tasks) > 50
     assert victim not in client.run(os.getpid).values()
+
+
+def test_a_task_that_dask_gives_up_on_leaves_a_partial_result(client, monkeypatch):
+    client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+    submit, tasks = client.submit, itertools.count()
+
+    def killing(*arguments, **options):
+        return submit(*((os._exit, 1) if next(tasks) == 40 else arguments), **options)
+
+    monkeypatch.setattr(client, "submit", killing)
+    with pytest.raises(subrips.LimitError, match="process died") as caught:
+        subrips.persistence(POINTS, epsilon=0.25, executor=client)
+    assert caught.value.partial.max_radius > 0
