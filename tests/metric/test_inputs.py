@@ -93,7 +93,8 @@ def test_counts_and_rows_of_zeros_have_the_distances_of_scikit_learn(metric, zer
 
 
 def test_a_constant_column_adds_nothing_to_a_standardized_distance():
-    same(matrix_of(np.c_[POINTS, np.ones(14)], "seuclidean"), matrix_of(POINTS, "seuclidean"))
+    scaled = matrix_of(np.c_[POINTS * [1e200, 1], np.full(14, 0.1)], "seuclidean")
+    same(pdist(scaled), pdist(POINTS, "seuclidean"))
 
 
 @pytest.mark.parametrize("form", [np.asarray, pd.DataFrame, scipy.sparse.csr_array])

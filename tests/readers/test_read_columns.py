@@ -75,7 +75,14 @@ def test_a_measure_with_a_name_like_an_identifier_stays(save, name, values):
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("label", IDS % 3), ("kind", IDS % 3), ("sample", IDS), ("class", IDS % 20)],
+    [
+        ("label", IDS % 3),
+        ("kind", IDS % 3),
+        ("sample", IDS),
+        ("class", IDS % 20),
+        ("rank", IDS.argsort()),
+        ("Visit date", 45000 + IDS % 50 / 8),
+    ],
 )
 def test_a_column_that_may_be_labels_is_kept_and_named(save, name, values):
     path = save(FRAME.assign(**{name: values}))

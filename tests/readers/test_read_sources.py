@@ -241,15 +241,15 @@ def test_the_limits_on_size(read_bytes, monkeypatch, limit, content, message):
 
 
 def test_a_gzip_bomb_is_refused_before_it_is_unpacked(read_bytes, monkeypatch):
-    bomb, unpacked, original = gzip.compress(b"0,0\n" * 2**20) * 256, [], gzip.GzipFile.read
+    bomb, unpacked, original = gzip.compress(b"0," * 2**21) * 256, [], gzip.GzipFile.read
 
     def counting(self, size):
         unpacked.append(size)
-        assert sum(unpacked) < 2**30 / 3
+        assert sum(unpacked) < 2**26
         return original(self, size)
 
     monkeypatch.setattr(gzip.GzipFile, "read", counting)
-    with pytest.raises(InputError, match=r"over 250 times its size.*unpack it first"):
+    with pytest.raises(InputError, match=r"over 200 times its size.*unpack it first"):
         read_bytes(bomb)
 
 

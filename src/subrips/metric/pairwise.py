@@ -42,8 +42,6 @@ def by_name(points: np.ndarray, metric: str) -> np.ndarray:
             from sklearn.metrics.pairwise import nan_euclidean_distances
 
             return nan_euclidean_distances(points)
-        if metric == "seuclidean":
-            points = _varying(points)
         with np.errstate(all="ignore"):  # An undefined distance is reported as a NaN entry.
             matrix = _by_blocks(points != 0 if metric in _BOOLEAN else points, metric)
     except ImportError:
@@ -61,11 +59,6 @@ def by_name(points: np.ndarray, metric: str) -> np.ndarray:
     elif metric in _UNDEFINED_AT_ZERO:
         matrix[np.ix_(zero, zero)] = 0.0
     return matrix
-
-
-def _varying(points: np.ndarray) -> np.ndarray:
-    """A constant column adds nothing to a distance, but has no variance to divide by."""
-    return points[:, np.ptp(points, axis=0) > 0] if np.ptp(points, axis=0).any() else points
 
 
 def _by_blocks(points: np.ndarray, metric: str) -> np.ndarray:

@@ -70,6 +70,10 @@ def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()
         return Cloud(coordinates(points, name, budget), EUCLIDEAN, name)
     if name in _NORMS:
         return Cloud(points, _NORMS[name], name, names)
+    if name == "seuclidean":
+        axes = names or [f"column {k + 1}" for k in range(points.shape[1])]
+        scaled = tuple(f"{axis}, standardized" for axis in axes)
+        return Cloud(_standardized(points), EUCLIDEAN, name, scaled)
     _reserve_matrix(len(points), budget)
     if isinstance(metric, str):
         matrix = pairwise.by_name(points, name)
@@ -211,8 +215,8 @@ def _warn_of_columns(points: np.ndarray, names: tuple[str, ...], metric: str) ->
     if labels:
         shown = listed([repr(names[column]) for column in labels])
         _warn(
-            f"The whole numbers in {shown} look like identifiers or labels, but are used as "
-            f"coordinates. If they are none, leave them out: frame.drop(columns=[{shown}])."
+            f"The numbers in {shown} look like identifiers, labels or dates, but are used as "
+            f"coordinates. To leave them out, pass frame.drop(columns=[{shown}])."
         )
     if metric in _NORMS or metric in SPECTRAL:
         dominant, ratio = suspects.dominant_columns(points)
@@ -222,6 +226,17 @@ def _warn_of_columns(points: np.ndarray, names: tuple[str, ...], metric: str) ->
                 f"{suspects.times(ratio)} that of the other columns, and decides nearly every "
                 "distance. If the units differ, rescale the columns or pass metric='seuclidean'."
             )
+
+
+def _standardized(points: np.ndarray) -> np.ndarray:
+    """Each column over its standard deviation. A constant one adds nothing to a distance."""
+    scaled = points - points[0]
+    extent = np.maximum(scaled.max(axis=0), -scaled.min(axis=0))
+    scaled /= np.where(extent > 0, extent, 1.0)  # So that no square overflows.
+    scaled -= scaled.mean(axis=0)
+    variance = np.einsum("ij,ij->j", scaled, scaled) / max(1, len(points) - 1)
+    scaled /= np.sqrt(np.where(extent > 0, variance, 1.0))
+    return scaled
 
 
 def _on_sphere(data: Any, metric: str, names: tuple[str, ...], budget: Budget) -> Cloud:

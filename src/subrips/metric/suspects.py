@@ -14,6 +14,7 @@ _INDIVIDUAL = re.compile(r"cell|sample|patient|subject|name|row|key|record|obs|p
 _LABEL = re.compile(
     r"(.* )?(labels?|class|clusters?|target|group|category|type|batch|species|leiden|louvain)"
 )
+_DATE = re.compile(r"\b(date|datum|day|time|datetime|timestamp|when|created|updated)\b")
 _LATITUDE = re.compile(r"latitude|(?<![a-z])lat(?![a-z])")
 _LONGITUDE = re.compile(r"longitude|(?<![a-z])(long?|lng)(?![a-z])")
 
@@ -40,19 +41,33 @@ def names_rows(name: str) -> bool:
 
 
 def label_columns(points: np.ndarray, names: Sequence[str]) -> list[int]:
-    """The columns of whole numbers that look like classes or names, and not like measures."""
-    sample = _sample(points)
+    """The columns that look like classes, names or dates, and not like measures."""
+    if points.shape[1] < 2:
+        return []
+    sample, words = _sample(points), list(map(_words, names)) or [""] * points.shape[1]
     whole = np.flatnonzero((sample == np.round(sample)).all(axis=0)).tolist()
-    stand_out = len(sample) >= _ENOUGH_ROWS and 2 * len(whole) <= points.shape[1] and len(whole) < 3
-    found = []
-    for column in whole if points.shape[1] > 1 else ():
-        name = _words(names[column]) if names else ""
+    stand_out = len(sample) >= _ENOUGH_ROWS and len(whole) <= min(2, points.shape[1] // 2)
+    found = {column for column, name in enumerate(words) if _is_date(name, sample[:, column])}
+    for column in whole:
+        name = words[column]
         is_named = _LABEL.fullmatch(name) or _INDIVIDUAL.fullmatch(name) or names_rows(name)
-        if is_named or stand_out:
-            distinct = len(np.unique(sample[:, column]))
-            if distinct > 1 and (is_named or distinct <= min(_MOST_LABELS, len(sample) // 3)):
-                found.append(column)
-    return found
+        if is_named or (stand_out and _is_code(points[:, column], sample[:, column])):
+            found.add(column)
+    return sorted(column for column in found if np.ptp(sample[:, column]) > 0)
+
+
+def _is_code(values: np.ndarray, sample: np.ndarray) -> bool:
+    """Whether whole numbers take only a few values, or number the rows in another order."""
+    if len(np.unique(sample)) <= min(_MOST_LABELS, len(sample) // 3):
+        return True
+    if np.ptp(values) != len(values) - 1 or (np.diff(values) == 1).all():
+        return False
+    return len(np.unique(values)) == len(values)
+
+
+def _is_date(name: str, sample: np.ndarray) -> bool:
+    """Days since 1900, as spreadsheets count them, or 20240131, or seconds since 1970."""
+    return bool(_DATE.search(name)) and sample.min() > 10_000
 
 
 def dominant_columns(points: np.ndarray) -> tuple[list[int], float]:

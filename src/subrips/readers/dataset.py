@@ -15,21 +15,14 @@ Floats = NDArray[np.float64]
 class Dataset:
     """The contents of a file, which `find` and `persistence` take as they are.
 
-    Attributes
-    ----------
-    data
-        One point a row, or a full square matrix of distances, with inf for a pair that never
-        joins. A table of points that the file keeps sparse is a SciPy CSR array.
-    metric
-        "precomputed" for a matrix, else "euclidean".
-    columns
-        The names of the coordinates. Empty for a matrix, and for a file that has no names.
-    description
-        One line that says how the file was read.
-    notices
-        What was left out, and each guess with the option that overrides it.
-    row_names
-        The file's own name for each point. Empty if it has none.
+    Attributes:
+        data: A float64 array with one point a row, or a full square matrix of distances, with inf
+            for a pair that never joins. Points that the file keeps sparse stay a SciPy CSR matrix.
+        metric: "precomputed" for a matrix, else "euclidean".
+        columns: The names of the coordinates. Empty for a matrix, and for a file with no names.
+        description: One line that says how the file was read.
+        notices: What was left out, and each guess with the option that overrides it.
+        row_names: The file's own name for each point. Empty if it has none.
     """
 
     data: Any

@@ -131,8 +131,8 @@ def _note_suspects(block: Block, request: Request) -> None:
         labels = suspects.label_columns(block.values, names)
     if labels:
         note(
-            f"The whole numbers in {block.labels(labels)} look like labels, but are used as "
-            "coordinates. If they are labels, choose the other columns with --columns."
+            f"The numbers in {block.labels(labels)} look like labels or dates, but are used as "
+            "coordinates. To leave them out, choose the other columns with --columns."
         )
     if request.metric == "euclidean" and (places := suspects.place_columns(names)):
         note(f"For distances on the Earth from {block.labels(places)}, pass --metric geographic.")

@@ -41,27 +41,20 @@ def read(
     gzip. How the file was read is logged to the "subrips" logger at the level INFO, and each
     notice at WARNING.
 
-    Parameters
-    ----------
-    path
-        The file, or "-" for standard input.
-    format
-        What the numbers mean ("point-cloud", "distance", "lower-distance", "upper-distance" or
-        "sparse"), or the type of file, such as "csv". By default the contents decide.
-    columns
-        The coordinates, as names in any letter case or as positions from 1, in a list or in one
-        string such as "x,y" or "2-5". By default, all but text and identifiers.
-    sheet
-        The sheet of a workbook, by name or by position from 1. By default, the first with data.
-    key
-        The array to read from a file that has several, or the frame of an XYZ file.
-    transpose
-        Whether each column is a point. `columns` then chooses among the file's rows.
+    Args:
+        path: The file, or "-" for standard input.
+        format: What the numbers mean ("point-cloud", "distance", "lower-distance",
+            "upper-distance" or "sparse"), or the type of file, such as "csv". By default the
+            contents decide.
+        columns: The coordinates, as names in any letter case or as positions from 1, in a list or
+            in one string such as "x,y" or "2-5". By default, all but text and identifiers.
+        sheet: The sheet of a workbook, by name or by position from 1. By default, the first with
+            a table of numbers.
+        key: The array to read from a file that has several, or the frame of an XYZ file.
+        transpose: Whether each column is a point. `columns` then chooses among the file's rows.
 
-    Raises
-    ------
-    InputError
-        If the file cannot be read, is ambiguous, or is larger than 2 GiB when unpacked.
+    Raises:
+        InputError: The file cannot be read, is ambiguous, or is over 2 GiB when unpacked.
     """
     return read_file(path, check_request(format, columns, sheet, key, transpose))
 

@@ -20,7 +20,7 @@ from .notices import note
 MAX_BYTES = 2 * 2**30  # of a file after unpacking, and of the array made from it
 MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 64 * 2**20
-MAX_EXPANSION = 250  # tables of measurements shrink about 3-fold, and sparse counts 100-fold
+MAX_EXPANSION = 200  # tables of measurements shrink about 3-fold, and sparse counts 100-fold
 
 _ANY_EXPANSION = 32 * 2**20  # up to this many bytes
 _CHUNK = 2**20
@@ -144,12 +144,14 @@ def _buffered(pipe: BinaryIO) -> BinaryIO:
 
 def _unpack(stream: BinaryIO, copy: BinaryIO) -> BinaryIO:
     """Measured as it goes, since the size that gzip declares cannot be trusted."""
-    packed = stream.seek(0, os.SEEK_END)
-    stream.seek(0)
+    lines, is_text = 0, True
     try:
         with gzip.GzipFile(fileobj=stream, mode="rb") as unpacked:
             while chunk := unpacked.read(_CHUNK):
-                check_unpacked(copy.tell() + len(chunk), packed, "file")
+                check_unpacked(copy.tell() + len(chunk), stream.tell(), "file")
+                if is_text := is_text and b"\0" not in chunk:
+                    lines += chunk.count(b"\n")
+                    _check_lines(lines)
                 copy.write(chunk)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip data is cut short or damaged. Copy or pack it again.") from None

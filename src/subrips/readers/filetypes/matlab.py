@@ -41,7 +41,7 @@ def _load(source: Source, key: str | None) -> tuple[str, Any]:
 
     with if_damaged("MATLAB file"):
         listing = whosmat(source.rewound())
-        fields = {}
+        fields: dict[str, Any] = {}
         for name, _, kind in listing:
             if kind == "struct":
                 fields |= dict(_fields(name, variable(name)))

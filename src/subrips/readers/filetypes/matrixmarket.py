@@ -2,6 +2,7 @@
 
 import io
 
+from ...errors import InputError
 from ..arrays import if_damaged, read_array
 from ..dataset import Contents
 from ..request import Request
@@ -15,7 +16,10 @@ def matches(source: Source, request: Request) -> bool:
 def read(source: Source, request: Request) -> Contents:
     from scipy.io import mminfo, mmread
 
-    content = source.rewound().read()  # SciPy's reader may outlive an error, and then seeks
+    # SciPy's parser crashes on a zero byte or an unfinished line, and may outlive the stream.
+    content = source.rewound().read() + b"\n"
+    if b"\0" in content:
+        raise InputError("it holds zero bytes: it is damaged. Save it again.")
     with if_damaged("Matrix Market file"):
         check_count(mminfo(io.BytesIO(content))[2])
         matrix = mmread(io.BytesIO(content))

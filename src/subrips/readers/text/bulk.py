@@ -59,13 +59,19 @@ class BulkParser:
         values = np.column_stack([table[str(column)] for column in columns])
         return Run(np.array([number for number, _ in numbered]), columns, values)
 
+    def cells(self, lines: list[str], column: int) -> list[str]:
+        """One column of lines that `parse` has taken, as it is spelled."""
+        found = np.loadtxt(
+            lines, object, None, self._separator, usecols=column, quotechar='"', ndmin=1
+        )
+        return [cell.strip() for cell in found.tolist()]
+
     def _learn(self, rows: list[Row]) -> None:
         for row in rows[self._seen :]:
             if not self._extent:
                 self._extent = row.extent
                 self._numeric, self._empty = set(range(row.width)), set(range(row.extent))
-            if row.extent != self._extent:
-                self._extent = max(self._extent, row.extent)
+            self._extent = max(self._extent, row.extent)
             if row.words or row.width < self._extent:
                 self._numeric = set(filter(row.has_number, self._numeric))
             self._empty = {

@@ -33,7 +33,7 @@ _HASHED_NAME = re.compile(r"#\w")
 _HASHED_DIGIT = re.compile(r"\s*#.*\d")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _MIXED_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
-_QUOTED_COMMA = re.compile(r'"[^",]*\d,\d|(?:^|,)\s*"[-+]?,\d')
+_QUOTED_COMMA = re.compile(r'"(?:[^",]*\d|[-+]),\d|",\d+"')
 _DECIMAL_COMMA = re.compile(r",\d")
 _SAMPLED_LENGTH = 400
 _RUN = 1000  # lines
@@ -135,8 +135,14 @@ def split_lines(lines: NumberedLines, separator: str, in_bulk: bool) -> Sheet:
     spaced = separator in (SPACES, MIXED)
 
     def spell(column: int) -> Iterator[tuple[int, str]]:
-        records = _records(lines, separator)
-        return ((number, cells[column].strip()) for number, cells in records if column < len(cells))
+        remaining, starting = iter(lines), {int(run.lines[0]): run.lines for run in bulk}
+        for first in remaining:
+            if (numbers := starting.get(first[0])) is not None:
+                texts = [line for _, line in chain([first], islice(remaining, len(numbers) - 1))]
+                yield from zip(numbers.tolist(), fast.cells(texts, column))
+                continue
+            for number, cells in _records([first], separator, later=remaining):
+                yield number, cells[column].strip() if column < len(cells) else ""
 
     return Sheet(parser.rows, spell, spaced, names, mark == ",", parser.blank, hashed, bulk)
 

@@ -31,9 +31,10 @@ def row_names(
             is_number_without_name = not is_text and not name and column > 0
             if (is_named or is_text) and not is_number_without_name:
                 ranked.append((is_count, not is_named, column))
+    is_row = np.bincount(lines).astype(bool).tobytes()
     for *_, column in sorted(ranked):
-        wanted = set(lines.tolist())
-        names = tuple(cell for line, cell in sheet.spell(column) if line in wanted)
+        spelled = sheet.spell(column)
+        names = tuple(cell for line, cell in spelled if line < len(is_row) and is_row[line])
         if len(set(names)) == len(lines):
             return names
     return ()
