@@ -1,7 +1,5 @@
 """The input points behind a class: its cluster, its loop, or the points that carry its cycle."""
 
-from functools import reduce
-
 import numpy as np
 
 from ..filtration.contract import Filtration
@@ -38,7 +36,7 @@ def loop(filtration: Filtration, cycles: Cycles, scale: int, bar: int, density: 
     it is the one in the most crowded place, so that the walk is short and keeps off outliers.
     """
     facets = filtration[scale].facets
-    ring = [bitsets.members(facets.sets, f) for f in _ring(cycles, bar)]
+    ring = [bitsets.members(facets.sets, f) for f in ring_of(cycles, bar)]
     finer = int(np.searchsorted(filtration.radii, filtration.radii[scale] / 3))
     crowding = filtration[min(finer, scale)].facets.crowding
     walk, shared = [], ring[0]
@@ -54,7 +52,8 @@ def loop(filtration: Filtration, cycles: Cycles, scale: int, bar: int, density: 
     return facets.rows[slots[moves] if moves.any() else slots[:1]]
 
 
-def _ring(cycles: Cycles, bar: int) -> list[int]:
+def ring_of(cycles: Cycles, bar: int) -> list[int]:
+    """A loop's facets in order. It is born at the edge from the last to the first."""
     one, other = ([int(end)] for end in cycles.simplices[bar])
     while cycles.links[one[-1]] >= 0:
         one.append(int(cycles.links[one[-1]]))
@@ -67,6 +66,9 @@ def _ring(cycles: Cycles, bar: int) -> list[int]:
 def support(filtration: Filtration, cycles: Cycles, scale: int, bar: int) -> np.ndarray:
     """The rows shared by the facets of any one cell of the cycle, rising."""
     facets = filtration[scale].facets
-    cells = cycles.sums.entry[cycles.sums.start[bar] : cycles.sums.start[bar + 1]]
-    shared = [reduce(np.intersect1d, [facets[f] for f in cycles.simplices[c]]) for c in cells]
-    return np.unique(np.concatenate(shared))
+    return np.sort(facets.rows[bitsets.shared(facets.sets, cells_of(cycles, bar))])
+
+
+def cells_of(cycles: Cycles, bar: int) -> np.ndarray:
+    """The cells of a void's cycle, each as a row of facets."""
+    return cycles.simplices[cycles.sums.entry[cycles.sums.start[bar] : cycles.sums.start[bar + 1]]]

@@ -6,6 +6,7 @@ many words as it needs, however many points the data has.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,10 +128,13 @@ def digits(weights: np.ndarray | None) -> np.ndarray:
     """
     if weights is None:
         return np.empty((0, 0), np.uint64)
-    padded = np.pad(weights, (0, -len(weights) % 64))
-    places = range(int(weights.max()).bit_length())
-    words = [np.packbits(padded >> k & 1, bitorder="little").view("<u8") for k in places]
-    return np.column_stack(words).astype(np.uint64)
+    places = range(int(weights.max()).bit_length() or 1)
+    return np.column_stack([_packed(weights >> k & 1) for k in places])
+
+
+def _packed(bits: np.ndarray) -> np.ndarray:
+    padded = np.pad(bits, (0, -len(bits) % 64))
+    return np.packbits(padded, bitorder="little").view("<u8").astype(np.uint64)
 
 
 @helper
@@ -194,8 +198,28 @@ def union(sets: Sets, chosen: np.ndarray) -> np.ndarray:
     return _points(blocks, words)
 
 
+def shared(sets: Sets, groups: np.ndarray) -> np.ndarray:
+    """The points that lie in all the sets of any one row of `groups`, rising."""
+    known = {s: members(sets, s) for s in np.unique(groups).tolist()}
+    meet = partial(np.intersect1d, assume_unique=True)
+    return np.unique(np.concatenate([reduce(meet, map(known.get, row)) for row in groups.tolist()]))
+
+
+def restricted(sets: Sets, is_kept: np.ndarray) -> Sets:
+    """What is left of the sets among some of the points. Those that become empty are dropped."""
+    words = sets.word & _packed(is_kept)[sets.block]
+    entries = np.flatnonzero(words)
+    start = np.unique(np.searchsorted(entries, sets.start)).astype(np.int64)
+    return Sets(start, sets.block[entries], words[entries])
+
+
+def unpacked(words: np.ndarray) -> np.ndarray:
+    """A row of 64 zeros and ones for each word."""
+    return np.unpackbits(words.astype("<u8").view(np.uint8), bitorder="little").reshape(-1, 64)
+
+
 def _points(blocks: np.ndarray, words: np.ndarray) -> np.ndarray:
-    bits = np.flatnonzero(np.unpackbits(words.astype("<u8").view(np.uint8), bitorder="little"))
+    bits = np.flatnonzero(unpacked(words))
     return blocks[bits >> 6].astype(np.int64) * 64 + (bits & 63)
 
 
