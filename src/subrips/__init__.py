@@ -5,12 +5,15 @@ from types import ModuleType
 
 from .algebra.features import Feature
 from .algebra.minimal import Presentation
+from .api.find import find
+from .api.findings import Findings
 from .api.module import Module
 from .api.nerve import Bifiltration, Nerve, nerve
 from .api.pipeline import approximate, persistence
 from .api.result import Persistence, load
 from .errors import InputError, LimitError
 from .filtration.contract import Filtration, Scale
+from .findings.record import Finding
 from .readers.read import read
 from .version import __version__
 
@@ -18,6 +21,8 @@ __all__ = [
     "Bifiltration",
     "Feature",
     "Filtration",
+    "Finding",
+    "Findings",
     "InputError",
     "LimitError",
     "Module",
@@ -27,6 +32,7 @@ __all__ = [
     "Scale",
     "__version__",
     "approximate",
+    "find",
     "load",
     "nerve",
     "persistence",

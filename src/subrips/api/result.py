@@ -1,9 +1,12 @@
 """What `persistence` returns."""
 
 import os
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.modules import Modules
+from ..findings.modules import answer_from
+from ..findings.record import Answer
 from .findings import Findings
 from .module import Module
 from .summary import summary
@@ -30,6 +33,14 @@ class Persistence(Modules[Module]):
             f"<Persistence of {self.n_points:,} points: degrees 0 to {self.max_degree}, "
             f"epsilon {self.epsilon:g}>"
         )
+
+    def findings(self) -> Findings:
+        """What stands clear, as `find` reads it, but from the bars that these modules certify."""
+        return Findings(self._answer, self.source)
+
+    @cached_property
+    def _answer(self) -> Answer:
+        return answer_from(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to one compressed file, which `subrips.load` opens."""

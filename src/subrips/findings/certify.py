@@ -35,7 +35,8 @@ class Effort(NamedTuple):
     steps: float  # For one complex's homology, for each member.
 
 
-SCAN, CLOSE = Effort(3, 2, 2e4), Effort(9, 3, 8e4)
+CLIQUES_ONLY, SCAN, CLOSE = Effort(3, 0, 0), Effort(3, 2, 2e4), Effort(9, 3, 6e4)
+ASKED = CLOSE._replace(steps=1e6)
 _FREE_MEMBERS = 500  # Small data has the steps of this many members more.
 
 
@@ -50,7 +51,7 @@ def certify(
     if not bitsets.count(cliques.facets):
         return None
     effort = effort._replace(steps=effort.steps * (len(ground.members.weights) + _FREE_MEMBERS))
-    inner = _homology(cliques, max_degree, effort.steps, budget)
+    inner = _homology(cliques, max_degree, effort.steps, budget) if effort.covers else None
     if inner is None:
         return Rung(radius, cliques, member, (), ())
     bars = _tightest(joins, cliques, inner, effort, budget)

@@ -92,7 +92,11 @@ def _is_curve(ladder: Ladder, sites: np.ndarray) -> bool:
     if size < _LEAST_CURVE:
         return False
     growth = ladder.growth(sites)
-    return any(ladder.slope(growth, top / 2.5, top) < _CURVE for top in size / np.array([4, 8, 16]) if top >= 20)
+    return any(
+        ladder.slope(growth, top / 2.5, top) < _CURVE
+        for top in size / np.array([4, 8, 16])
+        if top >= 20
+    )
 
 
 def _core(ladder: Ladder, found: Clustering, label: int) -> int:

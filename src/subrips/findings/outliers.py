@@ -29,7 +29,10 @@ def limits(ladder: Ladder, labels: np.ndarray, cores: Sequence[np.ndarray]) -> n
         own = (labels == label) & (sparsity <= background)
         own = own if own.any() else labels == label
         low, high = quantiles(sparsity[own], weights[own], [0.25, 0.75])
-        fence = max(high + _FENCE * max(high - low, _LEAST_SPREAD), floor * (len(cores) > 1 and not labels.any()))
+        fence = max(
+            high + _FENCE * max(high - low, _LEAST_SPREAD),
+            floor * (len(cores) > 1 and not labels.any()),
+        )
         found.append(max(min(background, fence), high))
     return np.array(found)
 

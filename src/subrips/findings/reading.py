@@ -1,5 +1,6 @@
 """From a ladder of certified radii to what is reported, in terms of sites."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .rung import Rung
 from .standing import verdict
 
 _HOME = 0.8  # A loop lies in a cluster that has this share of its points.
+_NEARLY = 0.5  # A tighter bracket may add so much strength.
 _STORY = 1.0  # The clearance of a story that is worth a line.
 
 
@@ -79,6 +81,21 @@ def _home(labels: np.ndarray) -> int | None:
     if not counts.any():
         return -1
     return int(counts.argmax()) if counts.max() >= _HOME * counts.sum() else None
+
+
+def worth_a_closer_look(ladder: Ladder, max_degree: int) -> list[float]:
+    """For each degree, the radius at which most stands clear, and that at which most nearly does."""
+    found = set()
+    for degree, leniency in product(range(max_degree + 1), (0.0, _NEARLY)):
+        merits = {r.radius: _merit(ladder, r, degree, leniency) for r in ladder.certified(degree)}
+        if merits and max(merits.values())[0]:
+            found.add(max(merits, key=lambda radius: merits[radius]))
+    return sorted(found, reverse=True)
+
+
+def _merit(ladder: Ladder, rung: Rung, degree: int, leniency: float) -> tuple[int, float]:
+    count = verdict(ladder, rung, degree, leniency * (1 + (degree > 1))).count
+    return count, rung.bars[degree].strength[count - (degree > 0)] if count else 0.0
 
 
 def read(ladder: Ladder, max_degree: int) -> Outcome:

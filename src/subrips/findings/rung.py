@@ -63,6 +63,10 @@ class Rung:
         ends = np.column_stack([cells.parent[edges], cells.facet[edges]])
         return Overlaps(ends, cells.density[edges].copy())
 
+    def or_else(self, other: "Rung | None") -> "Rung":
+        """This one, unless another of the same radius could be certified in more degrees."""
+        return other if other and len(other.bars) > len(self.bars) else self
+
     def sites(self, facets: np.ndarray) -> np.ndarray:
         """The sites in any of these facets, rising."""
         is_held = np.zeros(len(self.inner.weights), np.bool_)
