@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from subrips.filtration.contract import Bracket, Cover
+from subrips.filtration.contract import Cover
 from subrips.findings.angles import Ring, circular_coordinates
 from subrips.kernel import bitsets
 from subrips.kernel.budget import Budget, Cancelled
@@ -22,10 +22,8 @@ def agreement(angle, truth):
     return max(abs(np.nanmean(np.exp(1j * (angle - sign * truth)))) for sign in (1, -1))
 
 
-def bracket_of(facets, weights):
-    cover = Cover(bitsets.from_members(facets), np.asarray(weights, np.int32))
-    everything = Cover(bitsets.from_members([range(len(weights))]), cover.weights)
-    return Bracket(1.0, cover, everything, np.zeros(len(facets), np.int32))
+def cover_of(facets, weights):
+    return Cover(bitsets.from_members(facets), np.asarray(weights, np.int32))
 
 
 class Cliques:
@@ -48,7 +46,7 @@ class Cliques:
         )
         self.overlap = holds @ holds.T
         self.centres = holds @ points / holds.sum(axis=1)[:, None]
-        self.bracket = bracket_of(self.facets, np.ones(len(points)))
+        self.cover = cover_of(self.facets, np.ones(len(points)))
 
     def ring(self, curve, high, low):
         dense = np.flatnonzero(self.overlap.diagonal() >= 1.3 * high)
@@ -63,7 +61,7 @@ class Cliques:
         return Ring(high, low, np.array(walk))
 
     def angles(self, *rings):
-        found = circular_coordinates(self.bracket, [self.ring(*ring) for ring in rings], Budget())
+        found = circular_coordinates(self.cover, [self.ring(*ring) for ring in rings], Budget())
         assert not any(angles.failure for angles in found)
         return [angles.values for angles in found]
 
@@ -126,8 +124,8 @@ def test_a_torus_gets_the_short_basis_from_any_two_rings():
 def test_cells_count_by_their_weights():
     """Twelve heavy cells in a ring, and a light one in the middle that touches them all."""
     facets = [sorted([k, (k + 1) % 12]) for k in range(12)] + [[k, 12] for k in range(12)]
-    bracket = bracket_of(facets, [50] * 12 + [3])
-    [angles] = circular_coordinates(bracket, [Ring(50, 4, np.arange(12))], Budget())
+    cover = cover_of(facets, [50] * 12 + [3])
+    [angles] = circular_coordinates(cover, [Ring(50, 4, np.arange(12))], Budget())
     assert agreement(angles.values[:12], TURN) > 0.999
     assert np.isnan(angles.values[12])
 
@@ -136,7 +134,7 @@ def surface(triangles):
     """The stars of a triangulation's vertices, as sets of triangles. Their nerve is the surface."""
     vertices = range(np.max(triangles) + 1)
     stars = [[k for k, triangle in enumerate(triangles) if v in triangle] for v in vertices]
-    return bracket_of(stars, np.ones(len(triangles)))
+    return cover_of(stars, np.ones(len(triangles)))
 
 
 def test_a_klein_bottle_has_one_angle_and_a_reason_for_the_other():
@@ -156,14 +154,14 @@ def test_a_klein_bottle_has_one_angle_and_a_reason_for_the_other():
 
 
 def test_a_loop_of_four_facets():
-    bracket = bracket_of([[0, 1], [1, 2], [2, 3], [0, 3]], [5] * 4)
-    [angles] = circular_coordinates(bracket, [Ring(5, 1, np.arange(4))], Budget())
+    cover = cover_of([[0, 1], [1, 2], [2, 3], [0, 3]], [5] * 4)
+    [angles] = circular_coordinates(cover, [Ring(5, 1, np.arange(4))], Budget())
     assert agreement(angles.values, TURN[::3]) > 0.999
 
 
 def test_a_stop_is_heeded():
     budget = Budget()
     budget.stop.set()
-    bracket = bracket_of([[0, 1], [1, 2], [2, 3], [0, 3]], [5] * 4)
+    cover = cover_of([[0, 1], [1, 2], [2, 3], [0, 3]], [5] * 4)
     with pytest.raises(Cancelled):
-        circular_coordinates(bracket, [Ring(5, 1, np.arange(4))], budget)
+        circular_coordinates(cover, [Ring(5, 1, np.arange(4))], budget)

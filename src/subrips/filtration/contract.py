@@ -173,12 +173,3 @@ class Cover(NamedTuple):
 
     facets: Sets
     weights: np.ndarray  # int32: how many points each member stands for.
-
-
-class Bracket(NamedTuple):
-    """Two complexes with `inner` ⊆ R(radius) ⊆ `outer`. They need not have the same members."""
-
-    radius: float
-    inner: Cover
-    outer: Cover
-    parents: np.ndarray  # For each inner facet, an outer one that holds its points.

@@ -10,9 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, min_weight_full_bipartite_matching
 
-from ..filtration.contract import Bracket, Cover
+from ..filtration.contract import Cover
 from ..kernel.budget import Budget
+from .cocycles import cocycles
+from .harmonic import Edges, evened, phases
+from .incidence import Incidence, incidence
 from .record import Angles
 
 _LEAST_SLOPE = 0.25  # Of that on the loop. Where the angle stands still, the loop is far.
@@ -34,25 +38,15 @@ class Ring(NamedTuple):
     facets: np.ndarray  # Inner facets in order. Each shares `high` points with the next, all round.
 
 
-class _Nerve(NamedTuple):
-    """Facets, and how they overlap."""
-
-    holds: csr_array  # A row of ones for each facet, a column for each member.
-    weights: np.ndarray  # Of the members.
-    overlap: csr_array  # How many points two facets share. The diagonal has their sizes.
-
-
-def circular_coordinates(
-    bracket: Bracket, loops: Sequence[Ring], budget: Budget
-) -> tuple[Angles, ...]:
-    """For each loop, an angle for each member of the inner cover.
+def circular_coordinates(cover: Cover, loops: Sequence[Ring], budget: Budget) -> tuple[Angles, ...]:
+    """For each loop, an angle for each member of a cover by cliques.
 
     Loops that hang together get independent angles, which are the smoothest such and need not be
     dual to them: on a torus, one goes round the tube and the other round the hole.
     """
     if not loops:
         return ()
-    nerve = _nerve(bracket.inner, budget)
+    nerve = incidence(cover, budget)
     angles: dict[int, Angles] = {}
     while waiting := [k for k in range(len(loops)) if k not in angles]:
         first = max((loops[k] for k in waiting), key=lambda ring: ring.low)
@@ -62,36 +56,13 @@ def circular_coordinates(
     return tuple(angles[k] for k in range(len(loops)))
 
 
-def _nerve(cover: Cover, budget: Budget) -> _Nerve:
-    sets, weights = cover.facets, cover.weights.astype(np.float64)
-    bits = np.unpackbits(sets.word.astype("<u8").view(np.uint8), bitorder="little").nonzero()[0]
-    members = sets.block[bits >> 6] * 64 + (bits & 63)
-    shape = len(sets.start) - 1, len(weights)
-    holds = csr_array((np.ones(len(bits)), members, bits.searchsorted(64 * sets.start)), shape)
-    products = int((np.bincount(members) ** 2).sum())
-    budget.spend(len(bits))
-    if shape[0] ** 2 * shape[1] < 100 * products:  # Dense products are so much faster.
-        dense = budget.empty(shape[0] * shape[1], np.float32).reshape(shape)
-        holds.astype(np.float32).toarray(out=dense)
-        overlap = csr_array((dense * weights.astype(np.float32)) @ dense.T, dtype=np.float64)
-    else:
-        overlap = csr_array(holds.multiply(weights)) @ holds.T
-    budget.hold(overlap, 64 * overlap.nnz)  # With the lists of edges that are made of it.
-    return _Nerve(holds, weights, overlap)
-
-
 def _piece(graph: csr_array, vertex: int) -> np.ndarray:
-    from scipy.sparse.csgraph import breadth_first_order
-
     return np.sort(breadth_first_order(graph, vertex, return_predecessors=False))
 
 
-def _angles(nerve: _Nerve, piece: np.ndarray, rings: list[Ring], budget: Budget) -> list[Angles]:
+def _angles(nerve: Incidence, piece: np.ndarray, rings: list[Ring], budget: Budget) -> list[Angles]:
     """The angles of loops that are alive together in one connected piece of the nerve."""
-    from .cocycles import cocycles
-    from .harmonic import Edges, phases
-
-    nowhere = np.full(len(nerve.weights), np.nan)
+    nowhere = np.broadcast_to(np.nan, len(nerve.kind))
     high, low = min(ring.high for ring in rings), max(ring.low for ring in rings)
     pairs, sizes = nerve.overlap[piece][:, piece].tocoo(), nerve.overlap.diagonal()[piece]
     kept = (pairs.data >= low) & (pairs.row != pairs.col)
@@ -121,22 +92,18 @@ def _angles(nerve: _Nerve, piece: np.ndarray, rings: list[Ring], budget: Budget)
         near = slope >= _LEAST_SLOPE * (on_loop @ on_loop) / on_loop.sum()
         near &= sizes[reached] >= _LEAST_SIZE * rings[k].high
         values = _place(nerve, piece[reached[near]], turns[near] * np.sign(periods[k]))
-        angles[k] = Angles(2 * np.pi * values % (2 * np.pi))
+        angles[k] = Angles((2 * np.pi * values % (2 * np.pi))[nerve.kind])
     return angles
 
 
 def _matching(periods: np.ndarray) -> list[tuple[int, int]]:
     """A loop (row) for each map (column) that winds along it. The columns are independent."""
-    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
     later = np.arange(1, len(periods) + 1)[:, None]
     return list(zip(*min_weight_full_bipartite_matching(csr_array((periods != 0) * later))))
 
 
-def _place(nerve: _Nerve, facets: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """Each member's turn: the mean over those of the facets that hold it, or NaN if none does."""
-    from .harmonic import evened
-
+def _place(nerve: Incidence, facets: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """Each kind's turn: the mean over those of the facets that hold it, or NaN if none does."""
     holds, pulls = nerve.holds[facets], np.zeros(nerve.holds.shape[0], complex)
     pulls[facets] = holds @ nerve.weights * np.exp(2j * np.pi * turns)
     core = _direction(nerve, pulls)
@@ -153,7 +120,7 @@ def _place(nerve: _Nerve, facets: np.ndarray, turns: np.ndarray) -> np.ndarray:
     return np.where(directions != 0, values, np.nan)
 
 
-def _direction(nerve: _Nerve, pulls: np.ndarray) -> np.ndarray:
-    """Where its facets pull each member, as a complex unit. It is 0 in the middle of the loop."""
+def _direction(nerve: Incidence, pulls: np.ndarray) -> np.ndarray:
+    """Where its facets pull each kind, as a complex unit. It is 0 in the middle of the loop."""
     sums = nerve.holds.T @ pulls
     return np.exp(1j * np.angle(sums)) * (2 * np.abs(sums) > nerve.holds.T @ np.abs(pulls))

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..filtration.contract import Bracket
 from ..kernel.budget import Budget
 from ..metric.layout import Layout
 from .ladder import Ladder
@@ -81,5 +80,5 @@ def _angles(outcome: Outcome, budget: Budget) -> list[Angles]:
         Ring(loop.high, int(rung.bars[1].low[loop.index]), loop.facets)
         for loop in outcome.loops[:_MOST_ANGLES]
     ]
-    found = circular_coordinates(Bracket(rung.radius, rung.inner, rung.inner, None), rings, budget)
+    found = circular_coordinates(rung.inner, rings, budget)
     return [own._replace(values=own.values[rung.member]) for own in found]
