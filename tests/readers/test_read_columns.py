@@ -80,6 +80,7 @@ def test_a_measure_with_a_name_like_an_identifier_stays(save, name, values):
         ("kind", IDS % 3),
         ("sample", IDS),
         ("class", IDS % 20),
+        ("n", range(24)),
         ("rank", IDS.argsort()),
         ("Visit date", 45000 + IDS % 50 / 8),
     ],
@@ -168,13 +169,13 @@ def test_the_labels_of_a_matrix_name_its_rows(read_text):
 
 @pytest.mark.parametrize("separator", ["\t", " ", ","])
 @pytest.mark.parametrize("header", [True, False])
-@pytest.mark.parametrize("row", [0, 5])
+@pytest.mark.parametrize("row", [0, 5, 23])
 def test_a_row_of_nan_is_never_dropped_silently(read_text, separator, header, row):
     frame = FRAME.copy()
     frame.loc[row] = np.nan
     dataset = read_text(frame.to_csv(sep=separator, index=False, header=header))
     assert np.array_equal(dataset.data, np.delete(CLOUD, row, axis=0))
-    assert dataset.notices[0].endswith(f"the later rows move up: line {row + 1 + header}.")
+    assert dataset.notices[0].endswith(f": line {row + 1 + header}.")
 
 
 def test_public_earthquakes_need_only_their_metric(public_data):

@@ -52,6 +52,21 @@ def test_pairs_in_any_order_are_distances(read_text, form, format):
     assert any("--format point-cloud" in notice for notice in dataset.notices) == (format is None)
 
 
+def test_many_pairs_with_whole_distances(read_text):
+    dataset = read_text(text_of((i, j, round(100 * distance)) for i, j, distance in SHUFFLED))
+    assert np.array_equal(dataset.data, np.round(100 * NEAR))
+
+
+def test_a_dialect_does_not_hide_the_flags_of_rivet(read_text):
+    text = "--datatype points_fn\n1,2,3\n" + text_of(CLOUD[:3], ",")
+    assert np.array_equal(read_text(text, format="csv").data, CLOUD[:3])
+
+
+def test_the_triangle_that_rivet_declares_has_no_diagonal(read_text):
+    text = "--datatype metric\n0 1 2\n0 1\n0\n"
+    assert (len(read_text(text).data), len(read_text(text, format="distance").data)) == (4, 3)
+
+
 def test_the_pairs_of_a_cycle_have_no_index(read_text):
     dataset = read_text(text_of((k, (k + 1) % 8, 0.5) for k in range(8)))
     assert dataset.data[0].tolist() == [0, 0.5, *[np.inf] * 5, 0.5]

@@ -57,10 +57,10 @@ def label_columns(points: np.ndarray, names: Sequence[str]) -> list[int]:
 
 
 def _is_code(values: np.ndarray, sample: np.ndarray) -> bool:
-    """Whether whole numbers take only a few values, or number the rows in another order."""
+    """Whether whole numbers take only a few values, or number the rows in some order."""
     if len(np.unique(sample)) <= min(_MOST_LABELS, len(sample) // 3):
         return True
-    if np.ptp(values) != len(values) - 1 or (np.diff(values) == 1).all():
+    if np.ptp(values) != len(values) - 1:
         return False
     return len(np.unique(values)) == len(values)
 

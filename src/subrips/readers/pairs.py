@@ -17,6 +17,7 @@ from .source import check_size
 _DISTANCE = re.compile(r"d|dist.*|.*distance|dissimilarity|length", re.IGNORECASE)
 _AXES = re.compile(r"[xyz](?![a-z]).*|.*[\W_][xy]|lat.*|lon.*", re.IGNORECASE)
 _FEWEST = 4  # three rows of three may be a square matrix
+_CROWDED = 3  # pairs a point
 _FLAWED_SHARE = 0.05
 
 
@@ -32,7 +33,10 @@ def are_pairs(values: Floats, names: Sequence[str], request: Request) -> bool:
     has_fractions = bool((distances != np.round(distances)).any())
     is_mirrored = 2 * len(np.unique(_keys(values)[first != second])) == np.sum(first != second)
     has_pattern = (is_ordered or is_mirrored) and len(values) >= 2 * _FEWEST
-    if not flaws and not names and not request.columns and (has_fractions or has_pattern):
+    # So many whole points in space would seldom all miss the diagonal and each other's mirrors.
+    is_crowded = len(values) >= max(_CROWDED * (values[:, :2].max() + 1), 2 * _FEWEST)
+    is_likely = has_fractions or has_pattern or is_crowded
+    if is_likely and not (flaws or names or request.columns):
         return True
     if is_ordered or flaws <= _FLAWED_SHARE * len(values):
         note(

@@ -13,6 +13,7 @@ from .columns import label, select
 from .dataset import Dataset
 from .notices import note
 from .request import Request
+from .text.numbered import counts_rows
 
 _SPHERES = ("geographic", "haversine")
 _SCALE_FREE = ("seuclidean", "mahalanobis", "canberra", "hamming", "precomputed", *_SPHERES)
@@ -129,6 +130,8 @@ def _note_suspects(block: Block, request: Request) -> None:
     names, labels = block.used_names, []
     if not (request.columns or request.rows):
         labels = suspects.label_columns(block.values, names)
+    if len(block.lines) and 0 in labels and counts_rows(block.values[:, 0].tolist()):
+        labels.remove(0)  # the table has said so, where it looked for an index
     if labels:
         note(
             f"The numbers in {block.labels(labels)} look like labels or dates, but are used as "

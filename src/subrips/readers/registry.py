@@ -70,8 +70,11 @@ def _file_type(source: Source, request: Request) -> FileType:
     signed = [kind for kind in SIGNED if kind.matches(source, request)]
     if request.format is None:
         return signed[0] if signed else next(t for t in TEXTS if t.matches(source, request))
+    format = request.format
+    if not signed and format in plain.DIALECTS and rivet.matches(source, request):
+        format = "rivet"  # its rows may well have commas
     for kind in signed or TEXTS:
-        if kind.name == request.format:
+        if kind.name == format:
             return kind
     found = signed[0].name if signed else "text"
     raise InputError(f"its contents are {found}, not {request.format}. Leave out --format.")

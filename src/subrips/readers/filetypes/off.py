@@ -51,7 +51,7 @@ def read(source: Source, request: Request) -> Contents:
             "If that is more coordinates, declare their number with nOFF."
         )
     lines = chain(first, islice(remaining, header.vertices - 1))
-    values = read_vertices(lines, range(width), "the OFF header, unless it is nOFF, declares")
+    values = read_vertices(lines, range(width), "Correct it, or declare the dimension with nOFF.")
     if len(values) < header.vertices:
         raise InputError(
             f"the OFF header declares {header.vertices:,} vertices, but only {len(values):,} "

@@ -56,7 +56,8 @@ def _read_flagged(lines: NumberedLines, request: Request) -> Dataset:
     if "--datatype" in flags:
         if datatype.removesuffix("_fn") not in _SHAPES:
             raise _no_points(datatype)
-        request = request.declaring(_SHAPES[datatype.removesuffix("_fn")])
+        if request.shape != "distance":  # which is how to say that a triangle has its diagonal
+            request = request.declaring(_SHAPES[datatype.removesuffix("_fn")])
     if "--maxdist" in flags:
         _note_limit("--maxdist")
     values = None
@@ -100,7 +101,7 @@ def _read_old_points(remaining: Iterator[tuple[int, str]], request: Request) -> 
     _note_limit(f"greatest distance, {limit},")
     if width > int(dimension):
         note(f"Left out column {width}, which holds the function {quoted(label)}.")
-    values = read_vertices(rows, range(int(dimension)), "the header declares")
+    values = read_vertices(rows, range(int(dimension)))
     return read_array(values, replace(request, shape="point-cloud", declared=True))
 
 

@@ -62,7 +62,7 @@ def read(source: Source, request: Request) -> Contents:
         note("The lattice is not applied: no distance crosses the boundary of the cell.")
     declared = _PROPERTIES.search(comment)
     start = sum(map(int, declared[1].split(":")[2::3])) if declared else 1
-    values = read_vertices(atoms, range(start, start + 3), "an atom needs")
+    values = read_vertices(atoms, range(start, start + 3))
     return Contents("XYZ", read_array(values, request.declaring("point-cloud"), ("x", "y", "z")))
 
 

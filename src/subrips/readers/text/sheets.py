@@ -30,7 +30,7 @@ def read_text(
         # Ripser takes any separators in a triangle, and they may change from line to line.
         mixed = split_lines(lines, MIXED, in_bulk=False)
         with collect():
-            if is_flat or read_triangle(mixed.rows, request.shape):
+            if is_flat or read_triangle(mixed.rows, request):
                 separator, sheet = MIXED, mixed
     kind = f"text with {SEPARATORS[separator]}" + " and decimal commas" * sheet.decimal_commas
     return Contents(kind, read_sheet(sheet, request))
@@ -41,7 +41,7 @@ def read_sheet(sheet: Sheet, request: Request) -> Dataset:
         return read_table(sheet, request)
     if not request.columns and (padded := read_padded(sheet, request)):
         return padded
-    triangle = read_triangle(sheet.rows, request.shape)
+    triangle = read_triangle(sheet.rows, request)
     if triangle and request.columns:
         raise InputError("a triangle of distances has no columns to choose. Leave out --columns.")
     return triangle or read_table(sheet, request)

@@ -40,11 +40,7 @@ def read_table(sheet: Sheet, request: Request) -> Dataset:
         outline = _without_total(outline, sheet.bulk)
     names, body = outline.names, outline.body
     _check_widths(outline, sheet.spaced)
-    if blank := [str(line) for line in sheet.blank if outline.start <= line < body[-1].line]:
-        note(
-            f"Skipped {counted(len(blank), 'row')} of empty cells, so the later rows move up: "
-            f"line {listed(blank)}."
-        )
+    _note_blank_rows(sheet.blank, outline)
     values, lines = _numbers(outline, sheet.bulk)
     words: dict[int, list[Row]] = defaultdict(list)  # by column, the rows with no number in it
     for row in body:
@@ -76,6 +72,17 @@ def read_table(sheet: Sheet, request: Request) -> Dataset:
     if guessed and (doubt := first_point_notice(body, len(lines))):
         note(doubt)
     return dataset
+
+
+def _note_blank_rows(blank: Sequence[int], outline: Outline) -> None:
+    last = outline.body[-1].line
+    if within := [str(line) for line in blank if outline.start <= line < last]:
+        note(
+            f"Skipped {counted(len(within), 'row')} of empty cells, so the later rows move up: "
+            f"line {listed(within)}."
+        )
+    if [line for line in blank if line > last] == [last + 1]:  # more are a spreadsheet's padding
+        note(f"Skipped the last row, whose cells are empty: line {last + 1}.")
 
 
 def _numbers(outline: Outline, bulk: Sequence[Run]) -> tuple[Floats, np.ndarray]:

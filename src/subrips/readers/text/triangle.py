@@ -21,12 +21,13 @@ from .rows import HEAD, Row, is_missing
 from .table import read_table
 
 
-def read_triangle(rows: Sequence[Row], format: str | None) -> Dataset | None:
+def read_triangle(rows: Sequence[Row], request: Request) -> Dataset | None:
     """The matrix, or None if the rows are to be read as a table.
 
-    A triangle shows by rows that grow or shrink one number at a time. Once `format` names a
+    A triangle shows by rows that grow or shrink one number at a time. Once the format names a
     triangle, lines may break anywhere.
     """
+    format = request.shape
     if not rows or format == "point-cloud":
         return None
     last = rows[-3:]
@@ -50,7 +51,7 @@ def read_triangle(rows: Sequence[Row], format: str | None) -> Dataset | None:
     if labelled:
         note("Left out the labels in column 1.")
     if shape:
-        pieces = _without_diagonal(pieces, shape, format in TRIANGLES)
+        pieces = _without_diagonal(pieces, shape, format in TRIANGLES or request.declared)
     dataset = from_triangle(np.concatenate(pieces), shape or str(format))
     labels = tuple(row.words.get(0, "") for row in rows[skipped:]) if labelled else ()
     return replace(dataset, row_names=labels) if len(labels) == len(dataset.data) else dataset

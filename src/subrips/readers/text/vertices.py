@@ -11,14 +11,16 @@ from ..dataset import Floats
 from .rows import parse
 
 
-def read_vertices(lines: Iterable[tuple[int, str]], places: range, needs: str) -> Floats:
-    """One row a line. `needs` says who asks for that many, as in "the header declares"."""
+def read_vertices(
+    lines: Iterable[tuple[int, str]], places: range, cure: str = "Correct it."
+) -> Floats:
+    """One row a line. `cure` is for a line that is too short."""
     values = array("d")
     for number, line in lines:
         cells = line.split()
         if len(cells) < places.stop:
             found = counted(max(0, len(cells) - places.start), "coordinate")
-            raise InputError(f"line {number} has {found}, but {needs} {len(places)}. Correct it.")
+            raise InputError(f"line {number} has {found}, not {len(places)}. {cure}")
         for column in places:
             try:
                 value: float | None = float(cells[column].replace("_", "?"))
