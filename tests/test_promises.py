@@ -15,7 +15,6 @@ import pytest
 import subrips
 import subrips.plots
 from subrips.sklearn import SubdivisionRips
-from subrips.viz.figure import plot
 
 DATA = Path(__file__).parent / "data"
 ANSWERS = json.loads((DATA / "c644438-ranks.json").read_text())
@@ -76,8 +75,6 @@ def test_a_name_is_still_there_and_takes_the_same_calls(instances, name):
     if INTERFACE[name] is None:
         return
     parameters = list(inspect.signature(thing).parameters.values())
-    if path == "Persistence.plot":  # It passes its keywords on.
-        parameters = list(inspect.signature(plot).parameters.values())[1:]
     now = [
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters
     ]

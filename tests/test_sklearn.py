@@ -9,9 +9,11 @@ from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import subrips
-from subrips.sklearn import SubdivisionRips
+from subrips.sklearn import SubdivisionClustering, SubdivisionRips
 
 SQUARE = np.array([[0, 0], [0, 1], [1, 1], [1, 0]])
 
@@ -148,3 +150,53 @@ def test_names_say_what_each_column_holds():
 def test_bad_input_is_named(parameters, X, words):
     with pytest.raises(subrips.InputError, match=words):
         SubdivisionRips(**parameters).fit(X)
+
+
+def test_what_read_returns_serves_as_a_cloud(tmp_path):
+    points = clouds(9, 1)[0][0]
+    np.savetxt(tmp_path / "points.csv", points, delimiter=",")
+    np.savetxt(tmp_path / "matrix.csv", squareform(pdist(points)), delimiter=",")
+    files = [subrips.read(tmp_path / name) for name in ("points.csv", "matrix.csv")]
+    model = SubdivisionRips(epsilon=0, n_radii=4)
+    assert np.array_equal(model.fit_transform(files), model.fit_transform([points, points]))
+    with pytest.raises(subrips.InputError, match=r"pass \[cloud\]"):
+        model.fit(files[0])
+
+
+def blobs(dimensions=2):
+    """Three clusters of 80 points, and then 20 outliers."""
+    rng, centres = np.random.default_rng(10), 8 * np.eye(3, dimensions)
+    clusters = np.repeat(centres, 80, axis=0) + rng.normal(0, 0.5, (240, dimensions))
+    return np.vstack([clusters, rng.uniform(-10, 20, (20, dimensions))])
+
+
+@parametrize_with_checks([SubdivisionClustering()])
+def test_the_clusterer_passes_scikit_learns_checks(estimator, check):
+    check(estimator)
+
+
+def test_the_clusterer_gives_the_labels_of_find(tmp_path):
+    X, model = blobs(), SubdivisionClustering()
+    labels = model.fit_predict(pd.DataFrame(X, columns=["a", "b"]))
+    assert model.findings_.counts == (3, 0)
+    assert model.feature_names_in_.tolist() == ["a", "b"]
+    assert np.array_equal(labels, subrips.find(X).labels)
+    assert (labels[240:] == -1).mean() > 0.7
+    np.savetxt(tmp_path / "matrix.csv", squareform(pdist(X)), delimiter=",")
+    assert model.fit(subrips.read(tmp_path / "matrix.csv")).findings_.counts == (3, 0)
+    assert make_pipeline(StandardScaler(), model).fit_predict(X).max() == 2
+
+
+def test_a_pair_that_never_joins_may_be_given_as_inf():
+    matrix = squareform(pdist(blobs()))
+    matrix[matrix > 5] = np.inf
+    assert SubdivisionClustering(metric="precomputed").fit_predict(matrix).max() == 2
+
+
+@pytest.mark.parametrize("metric", ["diffusion", "resistance"])
+def test_both_estimators_take_the_spectral_metrics(metric):
+    X = blobs(10)[:240]
+    labels = SubdivisionClustering(metric=metric).fit_predict(X)
+    assert sorted(np.median(labels.reshape(3, 80), axis=1)) == [0, 1, 2]
+    model = SubdivisionRips(metric=metric, degrees=[0], densities=[0.1], epsilon=0.5)
+    assert 3 in model.fit_transform([X])

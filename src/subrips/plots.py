@@ -128,6 +128,8 @@ def diagram(
 def features(module: Module, *, density: int | None = None, ax: Axes | None = None) -> Axes:
     """The data, with the most prominent of `module.features(density)` drawn on it.
 
+    Those are up to eight, each at least 8% as long as the longest that ends.
+
     Args:
         module: One degree of a result, such as `result[1]`.
         density: By default `module.telling_density`.
@@ -135,7 +137,7 @@ def features(module: Module, *, density: int | None = None, ax: Axes | None = No
     """
     found = Slice(_checked(module), density)
     loops = [feature.points for feature in found.prominent if module.degree == 1]
-    scene = flattened(scene_of(module.filtration.layout), loops)
+    scene = flattened(scene_of(module.filtration.layout, module.filtration.metric), loops)
     ax = _axes(ax)
     panels.draw_features(ax, scene, module.degree, found)
     return ax

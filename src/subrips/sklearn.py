@@ -1,4 +1,4 @@
-"""A scikit-learn transformer from point clouds of any sizes to vectors of one length."""
+"""For scikit-learn: a clusterer, and a transformer from point clouds to vectors of one length."""
 
 import math
 import numbers
@@ -9,27 +9,92 @@ from typing import Any
 import numpy as np
 
 from . import checks
+from .api.find import find
 from .api.module import Module
 from .api.pipeline import persistence
 from .errors import InputError, LimitError
 from .kernel.budget import Budget
+from .metric.cloud import SPECTRAL
 from .metric.distances import MATRIX, distances_from
-from .metric.prepare import Metric, prepare
+from .metric.prepare import Metric
 from .metric.space import Space
+from .readers.dataset import Dataset
 from .run import options
+from .run.given import space_of
 
 try:
-    from sklearn.base import BaseEstimator, TransformerMixin
+    from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
     from sklearn.utils.parallel import Parallel, delayed
-    from sklearn.utils.validation import check_is_fitted
+    from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError("subrips.sklearn needs scikit-learn: pip install scikit-learn") from error
 
-__all__ = ["SubdivisionRips"]
+__all__ = ["SubdivisionClustering", "SubdivisionRips"]
 
 # A circle's loop dies at 0.61 of its median distance, and a 2-sphere's void at 0.58.
 _REACH = 0.75
 _SAMPLED_POINTS = 64
+
+
+class SubdivisionClustering(ClusterMixin, BaseEstimator):
+    """The clusters of `subrips.find`, with nothing to tune. Outliers get the label -1.
+
+    Args:
+        metric: As in `subrips.find`. With "precomputed", `X` is a distance matrix.
+        max_degree: The highest degree in `findings_`. With loops, which 1 takes in, a ring stays
+            one cluster though some stretches are denser. 0 is faster.
+        radius: The radius to read at. By default it is searched for.
+        max_memory: Bytes, or text such as "4GB". By default 60% of what is free.
+        n_jobs: The number of threads, as elsewhere in scikit-learn. It changes no result.
+
+    Attributes:
+        labels_: For each row, its cluster's position in `findings_[0]`, or -1.
+        findings_: The `subrips.Findings`, with each cluster's margin.
+        n_features_in_: The number of columns of `X`.
+        feature_names_in_: Their names, if `X` is a data frame whose names are all text.
+    """
+
+    def __init__(
+        self,
+        *,
+        metric: Metric = "euclidean",
+        max_degree: int = 1,
+        radius: float | None = None,
+        max_memory: float | str | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.metric = metric
+        self.max_degree = max_degree
+        self.radius = radius
+        self.max_memory = max_memory
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> "SubdivisionClustering":
+        """Find the clusters of an array, a data frame or what `read` returns. `y` is ignored.
+
+        Raises:
+            ValueError: The data or a parameter cannot be used.
+            LimitError: The search needs more than `max_memory`.
+        """
+        is_read = isinstance(X, Dataset)
+        is_matrix = self.metric == "precomputed" or (is_read and X.metric == "precomputed")
+        checked = validate_data(
+            self,
+            X.data if is_read else X,
+            accept_sparse=is_matrix or self.metric in SPECTRAL,
+            ensure_all_finite=not is_matrix,  # A pair at distance inf never joins.
+        )
+        # Named columns are passed on as they came, for the figures and the notices.
+        data = X if is_read or hasattr(X, "columns") else checked
+        self.findings_ = find(data, **self.get_params(deep=False), progress=False)
+        self.labels_ = self.findings_.labels
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        tags.input_tags.sparse = self.metric in (*SPECTRAL, "precomputed")
+        return tags
 
 
 class SubdivisionRips(TransformerMixin, BaseEstimator):
@@ -144,7 +209,7 @@ class SubdivisionRips(TransformerMixin, BaseEstimator):
 
     def _measure(self, index: int, cloud: Any) -> tuple[int, float]:
         with _naming(index):
-            space = prepare(cloud, self.metric, Budget())
+            space = space_of(cloud, self.metric, Budget())
         return len(space), _median_distance(space)
 
     def _last_radius(self, medians: list[float]) -> float:

@@ -120,14 +120,14 @@ def test_the_summary():
     rng = np.random.default_rng(1)
     points = np.vstack([cases.ring(rng, 200, 0.08), rng.uniform(-1.5, 1.5, (50, 2))])
     result = subrips.persistence(points, epsilon=0.25)
-    text, (loop,) = str(result), result[1].features()
+    text = str(result)
     assert len(text.splitlines()) <= 12
-    assert f"H1: 1 certified loop at density {loop.density} " in text
-    assert f"radius {loop.birth:.4g} to {loop.death:.4g}" in text
-    assert "% of the data's radius" in text
+    assert text.startswith(str(result.findings()))
+    assert text.startswith("1 cluster and 1 loop")
     assert "factor 1.25" in text
-    assert "not statistically significant" in text
-    assert "H1: no certified loops" in str(subrips.persistence([[0], [1], [3]], epsilon=0.25))
+    noise = subrips.persistence(rng.uniform(size=(1000, 2)), epsilon=0.25)
+    assert "one cluster, no loops" in str(noise)
+    assert noise[1].features()
 
 
 def test_an_outlier_does_not_inflate_the_size_of_a_result_that_ends_early():

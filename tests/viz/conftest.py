@@ -101,3 +101,29 @@ def browser():
         )
         yield browser
         browser.close()
+
+
+@cache
+def html_of(result):
+    return result.to_html().html
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    context = browser.new_context(viewport={"width": 1200, "height": 800}, offline=True)
+    page, path, trouble, requests = context.new_page(), tmp_path / "page.html", [], []
+    page.set_default_timeout(20_000)
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error.message))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    context.on("request", lambda request: requests.append(request.url))
+
+    def visit(shown):
+        path.write_text(shown if isinstance(shown, str) else html_of(shown), encoding="utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    context.close()
+    assert trouble == []
+    assert set(requests) == {path.as_uri()}

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,35 +10,9 @@ import pytest
 from matplotlib.colors import to_rgba_array
 
 import subrips
-from subrips.viz import payload, style
+from subrips.viz import explorer, style
 
 NUMBER = r"\d[\d,]*\.?\d*(?:e[-+]\d+)?"
-
-
-@cache
-def html_of(result):
-    return result.to_html().html
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    context = browser.new_context(viewport={"width": 1200, "height": 800}, offline=True)
-    page, path, trouble, requests = context.new_page(), tmp_path / "page.html", [], []
-    page.set_default_timeout(20_000)
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error.message))
-    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    context.on("request", lambda request: requests.append(request.url))
-
-    def visit(shown):
-        path.write_text(shown if isinstance(shown, str) else html_of(shown), encoding="utf-8")
-        page.goto(path.as_uri())
-        return page
-
-    yield visit
-    context.close()
-    assert trouble == []
-    assert set(requests) == {path.as_uri()}
 
 
 def numbers(text):
@@ -86,6 +59,19 @@ def is_drawn(page, points, bar):
     centre, size = page.evaluate("[data.scene.centre, data.scene.size]")
     places = f"{((points - centre) / size).tolist()}.map(cloud.place)"
     return has_colour(page, "cloud", places, style.FEATURE_COLOURS[bar])
+
+
+def test_the_first_view_is_the_findings(case, visit):
+    result = case("ring")
+    page, (loop,) = visit(result), result.findings()[1]
+    assert page.inner_text("#headline") == str(result).splitlines()[0]
+    assert page.inner_text("#chosen") == str(result).splitlines()[2]
+    assert numbers(page.get_attribute("#finding-0", "title")) == [loop.high, loop.low]
+    assert page.is_visible("#spans") and not page.is_visible("#bars")
+    page.mouse.click(*place(page, 2, 0.3))
+    assert page.is_visible("#bars") and not page.is_visible("#spans")
+    page.click("#views >> text=Findings")
+    assert page.is_visible("#spans")
 
 
 def test_hovering_reads_the_librarys_numbers(case, visit):
@@ -197,6 +183,9 @@ def test_unusual_results_can_be_explored(case, visit, name):
     assert ("PARTIAL" in page.inner_text("#facts")) == result.is_partial
     for module in result:
         switch(page, "degree", module.degree)
+        switch(page, "view", "findings")
+        assert page.locator(".finding").count() == result.findings().counts[module.degree]
+        switch(page, "view", "density")
         assert len(listed_bars(page)) == min(40, len(module.features()))
         page.press("#bars", "ArrowDown")
         switch(page, "range", ("whole", "fitted")[module.degree % 2])
@@ -251,7 +240,7 @@ def test_100_000_points_make_a_small_page_that_says_what_it_thinned(visit, tmp_p
 
 
 def test_the_page_says_where_it_had_no_room_for_points(case, visit, monkeypatch):
-    monkeypatch.setattr(payload, "_SHAPE_BYTES", 1000)
+    monkeypatch.setattr(explorer, "_SHAPE_BYTES", 1000)
     page = visit(case("blobs").to_html().html)
     switch(page, "degree", 0)
     page.mouse.click(*place(page, 1, 0.1))

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 from dataclasses import replace
-from itertools import combinations
 from xml.etree import ElementTree
 
 import matplotlib
@@ -12,39 +11,15 @@ from matplotlib import pyplot
 from matplotlib.image import imread
 
 import subrips
-from subrips.viz.figure import check_image_path, save_figure
+from legible import assert_legible, words
+from subrips.cli.commands import draw as save_figure
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 
-def labels(figure):
-    """Every text that is drawn."""
-    found = list(figure.texts)
-    for ax in figure.axes:
-        found += [*ax.texts, ax._left_title]
-        found += ax.get_legend().get_texts() if ax.get_legend() else []
-        for axis in (ax.xaxis, ax.yaxis):
-            found += [axis.label, axis.get_offset_text()]
-            found += [tick.label1 for tick in axis._update_ticks()]
-    return [text for text in found if text.get_visible() and text.get_text()]
-
-
-def words(figure):
-    return "\n".join(text.get_text() for text in labels(figure))
-
-
-def assert_legible(figure):
-    figure.draw_without_rendering()
-    boxes = [(text.get_text(), text.get_window_extent()) for text in labels(figure)]
-    assert len(boxes) > 10
-    for text, box in boxes:
-        assert all(figure.bbox.contains(*corner) for corner in box.corners()), text
-    for (one, first), (other, second) in combinations(boxes, 2):
-        assert not first.overlaps(second), (one, other)
-
-
-def test_every_kind_of_result_is_drawn_with_no_label_on_another(any_result):
-    figure = any_result.plot()
+@pytest.mark.parametrize("density", [None, 2])
+def test_every_kind_of_result_is_drawn_with_no_label_on_another(any_result, density):
+    figure = any_result.plot(density=density)
     assert len(figure.axes) == 3 * len(any_result)
     assert_legible(figure)
     assert ("PARTIAL" in words(figure)) == any_result.is_partial
@@ -57,7 +32,20 @@ def test_the_figure_states_the_guarantee_and_what_is_drawn(case):
     for expected in ("My ring", "400 points", "factor 1.25", "1 certified loop at density 12"):
         assert expected in text
     assert "cluster" not in text
-    assert "No certified loops" in words(case("one dimension").plot(degrees=[1]))
+    assert "No certified loops" in words(case("one dimension").plot(degrees=[1], density=2))
+
+
+def test_the_default_figure_shows_the_findings(case):
+    result = case("ring")
+    found, figure = result.findings(), result.plot()
+    grey, coloured = (len(dots.get_offsets()) for dots in figure.axes[0].collections)
+    assert (grey, coloured) == ((found.labels < 0).sum(), (found.labels == 0).sum())
+    assert grey > 20
+    for degree in (0, 1):
+        _, betti, bars = figure.axes[3 * degree : 3 * degree + 3]
+        assert betti.lines[0].get_xdata()[0] == found[degree][0].radius
+        assert bars.patches[0].get_width() == found[degree][0].margin + 1
+    assert "No loop stands clear" in words(case("one dimension").plot(degrees=[1]))
 
 
 def test_the_axes_fit_the_loop_and_not_a_far_outlier(case):
@@ -70,9 +58,11 @@ def test_the_axes_fit_the_loop_and_not_a_far_outlier(case):
 
 
 def test_the_axes_can_be_set(case):
-    _, betti, bars = case("ring").plot(degrees=1, max_radius=2, max_density=30).axes
-    assert betti.get_xlim() == bars.get_xlim() == (0, 2)
-    assert betti.get_ylim()[1] == pytest.approx(30.5, abs=0.01)
+    for density, across in ((12, (0, 2)), (None, (0.5, 30.5))):
+        figure = case("ring").plot(degrees=1, density=density, max_radius=2, max_density=30)
+        _, betti, bars = figure.axes
+        assert (betti.get_xlim(), bars.get_xlim()) == ((0, 2), across)
+        assert betti.get_ylim()[1] == pytest.approx(30.5, abs=0.01)
 
 
 def test_names_stay_text_however_long(case, tmp_path):
@@ -111,9 +101,8 @@ def test_a_dark_style_leaves_the_saved_figure_readable(case, tmp_path):
     ("name", "cause"), [("a.jpg", ".png, .svg or .pdf"), ("png", ".png"), ("no/a.png", "folder")]
 )
 def test_a_bad_path_is_refused_and_nothing_is_written(case, tmp_path, name, cause):
-    for attempt in (check_image_path, lambda path: save_figure(case("one point"), path)):
-        with pytest.raises(subrips.InputError, match=cause):
-            attempt(tmp_path / name)
+    with pytest.raises(subrips.InputError, match=cause):
+        save_figure(case("one point"), tmp_path / name)
     assert not list(tmp_path.iterdir())
 
 

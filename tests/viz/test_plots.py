@@ -162,3 +162,10 @@ def test_the_wrong_objects_are_named(case, plot):
         plot(case("ring"))
     with pytest.raises(subrips.InputError, match="one Matplotlib Axes"):
         plot(case("one point")[0], ax=pyplot.subplots(2)[1])
+
+
+@pytest.mark.parametrize("max_radius", [100, 1.7e308])
+def test_a_max_radius_beyond_the_data_does_not_stretch_the_axes(max_radius):
+    result = subrips.persistence(np.arange(9)[:, None], epsilon=0.25, max_radius=max_radius)
+    for plot in (plots.barcode, plots.diagram, plots.betti):
+        assert plot(result[0]).get_xlim()[1] < 10

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from ..errors import InputError
 from ..findings import words
 from ..findings.record import Answer, Finding
 from ..wording import counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class _NoSuchItem(InputError, IndexError):
@@ -24,6 +28,7 @@ class Findings:
     voids in 2. Data with no cluster structure has one cluster. An empty list proves no absence.
 
     Attributes:
+        answer: The same as plain values, for the package's own use. Its parts may change.
         source: A name for the data in plots and pages. The command line puts the file's here.
     """
 
@@ -107,3 +112,24 @@ class Findings:
         from ..formats.findingsfile import save
 
         save(self.answer, self.source, path)
+
+    def plot(self, *, title: str | None = None) -> "Figure":
+        """A new pyplot figure: the data with what was found, and the bars along density.
+
+        Args:
+            title: By default `source`.
+        """
+        from ..viz import answer_figure, sheet
+
+        heading = self.source if title is None else title
+        return sheet.shown(lambda new: answer_figure.compose(new, self.answer, heading))
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Write the same as one self-contained page, if there is a `path`.
+
+        Returns:
+            The page, which shows itself in a notebook. Its text is in `.html`.
+        """
+        from ..viz.answer_page import to_html
+
+        return to_html(self.answer, self.source, path)

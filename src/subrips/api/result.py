@@ -1,6 +1,7 @@
 """What `persistence` returns."""
 
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +27,7 @@ class Persistence(Modules[Module]):
     """
 
     def __str__(self) -> str:
-        return summary(self)
+        return summary(self, self.findings().answer)
 
     def __repr__(self) -> str:
         return (
@@ -48,17 +49,41 @@ class Persistence(Modules[Module]):
 
         save(self, path)
 
-    def plot(self, **options: Any) -> "Figure":
-        """A figure: the data with its most prominent features, and the certified Betti numbers."""
-        from ..viz.figure import plot
+    def plot(
+        self,
+        *,
+        degrees: int | Sequence[int] | None = None,
+        density: int | None = None,
+        max_radius: float | None = None,
+        max_density: int | None = None,
+        title: str | None = None,
+    ) -> "Figure":
+        """A new pyplot figure. For each degree, it has the data beside the certified Betti numbers.
 
-        return plot(self, **options)
+        Args:
+            degrees: The degrees to show. By default all.
+            density: The density whose `features` are drawn. By default, `findings` are drawn.
+            max_radius: Where the radius axis ends. By default it fits what is certified.
+            max_density: Where the density axis ends, likewise.
+            title: By default `source`.
+        """
+        from ..viz import figure, sheet
+
+        choices = figure.Choices(degrees, max_radius, max_density, title)
+        if density is not None:
+            return sheet.shown(lambda new: figure.at_density(new, self, density, choices))
+        answer = self.findings().answer
+        return sheet.shown(lambda new: figure.with_findings(new, self, answer, choices))
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Write an explorer, as one self-contained page. What it returns shows in a notebook."""
+        """Write an explorer, as one self-contained page, if there is a `path`.
+
+        Returns:
+            The page, which shows itself in a notebook. Its text is in `.html`.
+        """
         from ..viz.explorer import to_html
 
-        return to_html(self, path)
+        return to_html(self, self.findings().answer, path)
 
 
 def public(found: Modules) -> Persistence:

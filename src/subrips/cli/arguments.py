@@ -1,14 +1,17 @@
 """The command line's grammar and help."""
 
 import argparse
+import math
 from collections.abc import Callable
 from typing import Any
 
 from .. import checks
+from ..errors import InputError
 from ..run import options
 from ..run.options import CONSTRUCTIONS
 from ..version import __version__
 from . import source
+from .spelling import respelled
 
 _EPILOGUE = "Exit status: 0 done, 2 bad input or usage, 3 a limit, 130 interrupted."
 
@@ -26,7 +29,7 @@ def _checked(check: Callable[[Any], Any]) -> Callable[[str], Any]:
         try:
             check(value)
         except ValueError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
+            raise argparse.ArgumentTypeError(respelled(str(error))) from None
         return value
 
     return convert
@@ -44,9 +47,13 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         "--metric",
         metavar="M",
         default="euclidean",
-        help="a SciPy or scikit-learn name, precomputed, or geographic (latitude and longitude "
-        "in degrees); default euclidean",
+        help="a SciPy or scikit-learn name, precomputed, geographic (latitude and longitude in "
+        "degrees), or diffusion or resistance (for many noisy dimensions); default euclidean",
     )
+
+
+def _add_approximation(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
     add(
         "--epsilon",
         metavar="E",
@@ -62,16 +69,21 @@ def _add_input(command: argparse.ArgumentParser) -> None:
     )
     add("--construction", default="greedy", choices=CONSTRUCTIONS, help="default greedy")
     add(
-        "--max-memory",
-        metavar="M",
-        type=_checked(options.max_memory),
-        help="such as 4GB; default 60%% of what is free",
-    )
-    add(
         "--max-steps",
         metavar="N",
         type=_checked(options.max_steps),
         help="steps of search for one scale, such as 1e12; default minutes' worth",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run the scales on this Dask cluster")
+
+
+def _add_resources(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--max-memory",
+        metavar="M",
+        type=_checked(options.max_memory),
+        help="such as 4GB; default 60%% of what is free",
     )
     add(
         "--jobs",
@@ -80,7 +92,25 @@ def _add_input(command: argparse.ArgumentParser) -> None:
         type=_checked(options.n_jobs),
         help="threads; default all cores",
     )
-    add("--scheduler", metavar="ADDRESS", help="run the scales on this Dask cluster")
+
+
+def _add_results(command: argparse.ArgumentParser, uses: str) -> None:
+    add = command.add_argument
+    add(
+        "--max-degree",
+        metavar="K",
+        default=1,
+        type=_degree("max_degree"),
+        help="0 for clusters, 1 for loops too (default), 2 for voids too",
+    )
+    add("--output", metavar="RESULT", help=f"save the result, for {uses} and subrips.load")
+    add("--plot", metavar="IMAGE", help="draw a figure (.png, .svg or .pdf) or a page (.html)")
+    add("--json", action="store_true", help="print JSON in place of the summary")
+
+
+def _radius(value: Any) -> None:
+    if not (checks.is_number(value) and 0 <= value < math.inf):
+        raise InputError(f"radius must be a finite number from 0 up; got {value!r}.")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -100,19 +130,23 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--quiet", action="store_true", help="show no progress and no notices")
         return sub
 
-    compute = command("compute", "find the certified clusters and loops in a file")
-    _add_input(compute)
-    add = compute.add_argument
-    add(
-        "--max-degree",
-        metavar="K",
-        default=1,
-        type=_degree("max_degree"),
-        help="0 for clusters, 1 for loops too (default), 2 for voids too",
+    find = command("find", "say which clusters and loops a file has, each with a proven margin")
+    _add_input(find)
+    find.add_argument(
+        "--radius",
+        metavar="R",
+        type=_checked(_radius),
+        help="read at this radius, which is half a diameter; by default it is searched for",
     )
-    add("--output", metavar="RESULT", help="save the result, for export, view and subrips.load")
-    add("--plot", metavar="IMAGE", help="draw a figure: .png, .svg or .pdf")
-    add("--json", action="store_true", help="print JSON in place of the summary")
+    _add_results(find, "view")
+    find.add_argument("--table", metavar="FILE.csv", help="write each row's cluster and angles")
+    _add_resources(find)
+
+    compute = command("compute", "compute the whole module, over all densities and radii")
+    _add_input(compute)
+    _add_results(compute, "export, view")
+    _add_approximation(compute)
+    _add_resources(compute)
 
     add = command("export", "write a saved module for multipers or RIVET").add_argument
     add("result", metavar="RESULT", help="a file from compute --output")
@@ -121,11 +155,13 @@ def parser() -> argparse.ArgumentParser:
     add("--output", metavar="FILE", required=True, help="the file to write")
 
     add = command("view", "write a page on which to explore a saved result").add_argument
-    add("result", metavar="RESULT", help="a file from compute --output")
+    add("result", metavar="RESULT", help="a file from find --output or compute --output")
     add("--output", metavar="PAGE.html", required=True, help="the page to write")
 
     nerve = command("nerve", "write the paper's presentation (G, H) of the nerve as JSON")
     _add_input(nerve)
+    _add_approximation(nerve)
+    _add_resources(nerve)
     add = nerve.add_argument
     add("--max-dimension", metavar="K", default=2, type=_degree("max_dimension"), help="default 2")
     add("--output", metavar="FILE.json", required=True, help="the file to write")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..metric.cloud import SPECTRAL
 from ..wording import counted, noun
 from .record import Answer, Finding, Story
 
-_SPECTRAL = ("diffusion", "resistance")
 _LINES, _LINES_OF_MANY = 6, 3  # For the findings of one degree.
 
 
@@ -107,7 +107,7 @@ def caveats(answer: Answer) -> list[str]:
             f"The margins and densities are those of a sample of {len(answer.rows):,} points. "
             "Every row is labelled."
         )
-    if answer.metric in _SPECTRAL:
+    if answer.metric in SPECTRAL:
         said.append(
             f"The margins hold for the {answer.metric} coordinates as computed, not for changes "
             "to the raw data."

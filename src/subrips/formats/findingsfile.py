@@ -11,14 +11,14 @@ import numpy as np
 from ..findings.record import Angles, Answer, Finding, Reading, Story
 from . import container
 from .arrays import Arrays, layout_of, parts, require
-from .atomic import Path
+from .atomic import Destination
 from .container import field
 
 KIND = "findings"
 _VERSION = 2  # The first that has them. An older release asks for an upgrade.
 
 
-def save(answer: Answer, source: str, path: Path) -> None:
+def save(answer: Answer, source: str, path: Destination) -> None:
     """Write an answer, so that the file is either whole or untouched.
 
     Raises:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..findings.record import Answer
-from .atomic import Path, replacing
+from .atomic import Destination, replacing
 
 _ROWS_AT_ONCE = 1 << 16
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
@@ -18,7 +18,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$')
 _NEEDS_CARE = re.compile(r"""^['\s=+\-@＝＋－＠]|[",;\s]""")
 
 
-def write_table(answer: Answer, names: Sequence[str], path: Path) -> None:
+def write_table(answer: Answer, names: Sequence[str], path: Destination) -> None:
     """Write CSV, or TSV if the path ends so. Rows go by their `names`, or by number if none.
 
     Raises:

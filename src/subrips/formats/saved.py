@@ -7,11 +7,11 @@ from ..errors import InputError
 from ..findings.record import Answer
 from . import container, findingsfile, resultfile
 from .arrays import Arrays
-from .atomic import Path
+from .atomic import Destination
 from .container import Damaged, field
 
 
-def load(path: Path) -> Modules | tuple[Answer, str]:
+def load(path: Destination) -> Modules | tuple[Answer, str]:
     """The modules, or the answer and the name of its data.
 
     Raises:

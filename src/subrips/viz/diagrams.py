@@ -21,8 +21,10 @@ def reach(module: TowerModule, bars: Sequence[Bar], max_radius: float | None) ->
         return checked_radius(module.filtration, max_radius)
     ends = [end for bar in bars for end in (bar.birth, bar.death)]
     ends += [end for *_, part in bars if part for end in (part.birth, part.death)]
-    last = 1.15 * max((end for end in ends if end < math.inf), default=0)
-    return min(last, module.filtration.horizon) or whole(module.filtration).radius
+    # What outlasts the last scale never dies, though it ends at a max_radius beyond the data.
+    limit = whole(module.filtration).radius
+    last = 1.15 * max((end for end in ends if end <= limit), default=0)
+    return min(last, module.filtration.horizon) or limit
 
 
 def draw_diagram(ax: Axes, module: TowerModule, found: Slice, radius: float) -> None:

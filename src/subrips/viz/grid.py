@@ -11,6 +11,7 @@ from ..checks import whole_number
 from ..errors import InputError
 from ..filtration import grades
 from ..filtration.contract import Filtration
+from ..findings.record import Reading
 from .bars import prominent
 
 _ROWS = 360
@@ -106,14 +107,25 @@ def checked_radius(filtration: Filtration, max_radius: float) -> float:
     return radius
 
 
+def around(window: Window, filtration: Filtration, reading: Reading) -> Window:
+    """A window that takes in the findings of a degree as well."""
+    if not reading.findings:
+        return window
+    everything, top = whole(filtration), max(finding.high for finding in reading.findings)
+    return Window(
+        max(window.radius, min(1.1 * reading.radius, everything.radius)),
+        max(window.density, min(int(1.5 * top), everything.density)),
+    )
+
+
 def chosen_window(
     module: TowerModule,
     max_radius: float | None,
     max_density: int | None,
-    density: int | None = None,
+    fitted: Window | None = None,
 ) -> Window:
-    """The caller's limits, with fitted ones for those left out, which take in `density`."""
-    radius, top = fit(module, density)
+    """The caller's limits, with fitted ones for those left out."""
+    radius, top = fitted or fit(module)
     if max_radius is not None:
         radius = checked_radius(module.filtration, max_radius)
     if max_density is not None:

@@ -1,6 +1,5 @@
-"""The three panels of the figure, each drawn on given axes: the points, the map and the bars."""
+"""The panels of a module, each drawn on given axes: one density's features, the map, the bars."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..algebra.module import TowerModule
 from ..wording import counted, noun
 from . import axes, style
 from .bars import Bar, Slice
 from .grid import Window, betti_grid
-from .scene import Scene, strokes
+from .points import MOST_POINTS, dot_size, draw_loop, frame
+from .scene import Scene, sampled
 
 
 def _headline(degree: int, found: Slice) -> str:
@@ -29,60 +28,25 @@ def _headline(degree: int, found: Slice) -> str:
 
 def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
     """A flat scene, with each prominent feature in its colour."""
-    points = scene.points
-    size = float(np.clip(260 / math.sqrt(len(points)), 0.6, 16))
-    dots: dict[str, Any] = {"linewidths": 0, "rasterized": len(points) > axes.MOST_VECTOR_MARKS}
-    faint: Any = 0.85 if len(points) < 30_000 else 0.45
+    rows = sampled(scene, MOST_POINTS)
+    size = dot_size(len(rows))
+    dots: dict[str, Any] = {"linewidths": 0, "rasterized": len(rows) > axes.MOST_VECTOR_MARKS}
+    faint: Any = 0.85 if len(rows) < 30_000 else 0.45
     if scene.nearness is not None:
-        faint = faint * (0.3 + 0.85 * scene.nearness)
-    axes.scatter(ax, points, size, color=style.POINTS, alpha=faint, **dots)
+        faint = faint * (0.3 + 0.85 * scene.nearness[rows])
+    axes.scatter(ax, scene.points[rows], size, color=style.POINTS, alpha=faint, **dots)
     coloured = list(zip((feature.points for feature in found.prominent), style.FEATURE_COLOURS))
     if degree == 1:
-        for rows, colour in reversed(coloured):
-            for line in strokes(scene, rows):
-                ax.plot(*line.T, color="white", linewidth=3.4, solid_joinstyle="round", alpha=0.8)
-                ax.plot(*line.T, color=colour, linewidth=1.8, solid_joinstyle="round")
-            axes.scatter(ax, points[rows], 12, color=colour, linewidths=0, zorder=3)
+        for walk, colour in reversed(coloured):
+            draw_loop(ax, scene, walk, colour)
+            axes.scatter(ax, scene.points[walk], 12, color=colour, linewidths=0, zorder=3)
     else:  # Small ones last, since sets may overlap.
-        for rows, colour in sorted(coloured, key=lambda pair: -len(pair[0])):
-            larger = max(1.3 * size, min(12, 200 / len(rows)))
-            axes.scatter(ax, points[rows], larger, color=colour, **dots)
-    notes = [scene.note] if scene.note else []
-    if hidden := int((~scene.inside).sum()):
-        notes.append(f"{counted(hidden, 'far point')} not shown")
-    label = "\n".join(filter(None, [scene.axes[0], *(f"({note})" for note in notes)]))
-    axes.dress(ax, _headline(degree, found), label, scene.axes[1])
-    _frame(ax, scene)
-
-
-def _frame(ax: Axes, scene: Scene) -> None:
-    low, high = scene.low.copy(), scene.high.copy()
-    if scene.kind == "line":
-        ax.set_yticks([])
-    else:
-        # Distances are drawn true, so a thin box is widened and not stretched.
-        scale = np.array([1, scene.stretch])
-        size = (high - low) * scale
-        extra = np.maximum(np.array([0.8, 0.45]) * size[::-1] - size, 0) / scale / 2
-        low, high = low - extra, high + extra
-        ax.set_aspect(scene.stretch, anchor="C")
-        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    if scene.kind == "globe":
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 1.5, 3, 6, 9, 10]))
-        ax.xaxis.set_major_formatter(
-            FuncFormatter(lambda x, _: _angle(180 - (180 - x) % 360, "WE"))
-        )
-        ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _angle(y, "SN")))
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-
-
-def _angle(degrees: float, sides: str) -> str:
-    degrees = round(degrees, 8)
-    if sides == "SN" and abs(degrees) > 90:
-        return ""
-    return f"{abs(degrees):.10g}°" + ("" if degrees % 180 == 0 else sides[int(degrees > 0)])
+        for members, colour in sorted(coloured, key=lambda pair: -len(pair[0])):
+            if len(members) > MOST_POINTS // len(coloured):
+                members = members[np.isin(members, rows)]
+            larger = max(1.3 * size, min(12, 200 / max(len(members), 1)))
+            axes.scatter(ax, scene.points[members], larger, color=colour, **dots)
+    frame(ax, scene, _headline(degree, found), len(rows))
 
 
 def draw_map(ax: Axes, module: TowerModule, window: Window, *, certified: bool) -> None:

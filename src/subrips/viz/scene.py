@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..metric.cloud import SPECTRAL
 from ..metric.layout import Layout
 from .style import plain
 
@@ -39,9 +40,11 @@ class Scene(NamedTuple):
         return np.asarray(((self.points >= self.low) & (self.points <= self.high)).all(axis=1))
 
 
-def scene_of(layout: Layout) -> Scene:
+def scene_of(layout: Layout, metric: str = "") -> Scene:
     points, names = layout.points, tuple(plain(name, _LONGEST_NAME) for name in layout.axes)
     note = "" if layout.method in ("coordinates", "geographic") else f"by {layout.method}"
+    if metric in SPECTRAL:
+        note = f"{metric} coordinates {note}".strip()
     if layout.method == "geographic":
         return _globe(points, names)
     if points.shape[1] == 1:
@@ -85,6 +88,14 @@ def _globe(points: np.ndarray, names: tuple[str, ...]) -> Scene:
     return Scene(points, names, "globe", "", low, high, stretch)
 
 
+def sampled(scene: Scene, most: int) -> np.ndarray:
+    """The rows in the box, rising: all, or a random `most` of them."""
+    rows = np.flatnonzero(scene.inside)
+    if len(rows) <= most:
+        return rows
+    return np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+
+
 def strokes(scene: Scene, loop: np.ndarray) -> list[np.ndarray]:
     """The lines that draw a closed walk. On the globe, one for each copy that the box meets."""
     corners = scene.points[np.append(loop, loop[:1])]
@@ -109,8 +120,10 @@ def _arc(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return np.vstack([start, between])
 
 
-def best_view(scene: Scene, loops: Sequence[np.ndarray]) -> np.ndarray:
-    """The two directions of space in which the points spread and the loops open most.
+def best_view(
+    scene: Scene, loops: Sequence[np.ndarray], centres: Sequence[np.ndarray] = ()
+) -> np.ndarray:
+    """The two directions in which the points spread, the loops open and the centres part most.
 
     A solid shape in its own coordinates is seen at a slant, which shows its depth. Otherwise they
     are two of the axes themselves, unless a slant is clearly better.
@@ -127,6 +140,10 @@ def best_view(scene: Scene, loops: Sequence[np.ndarray]) -> np.ndarray:
         corners = (scene.points[loop] - scene.low) / size
         area = np.abs(normals @ np.cross(corners, np.roll(corners, 1, axis=0)).sum(axis=0))
         scores *= (0.02 + area / (area.max() or 1)) ** (1 / len(loops))
+    if len(centres) > 1:
+        gaps = np.array([a - b for a, b in itertools.combinations(centres, 2)]) / size
+        seen = np.linalg.norm(gaps @ np.transpose(views, (0, 2, 1)), axis=2)
+        scores *= 0.1 + (seen / (np.linalg.norm(gaps, axis=1) + 1e-12)).min(axis=1)
     scores += 1e-12 * np.array([np.trace(view @ spread @ view.T) for view in views])
     least, _, most = np.linalg.eigvalsh(spread)
     is_solid = least > 1e-3 * most and not scene.note
@@ -140,11 +157,13 @@ def _slanted(turn: float, tilt: float) -> np.ndarray:
     return np.array([right, up])
 
 
-def flattened(scene: Scene, loops: Sequence[np.ndarray]) -> Scene:
+def flattened(
+    scene: Scene, loops: Sequence[np.ndarray], centres: Sequence[np.ndarray] = ()
+) -> Scene:
     """A scene in two columns: a projection, if it has three."""
     if scene.kind != "space":
         return scene
-    view = best_view(scene, loops)
+    view = best_view(scene, loops, centres)
     points = scene.points @ view.T
     if np.count_nonzero(view) == 2:
         axes = tuple(scene.axes[k] for k in view.argmax(axis=1))

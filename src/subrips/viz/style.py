@@ -19,10 +19,16 @@ FEATURE_COLOURS = (
 INK = "#222222"
 MUTED = "#5F6670"
 POINTS = "#9AA1AA"
+OUTLIERS = "#B9BEC6"  # Paler, among points that have colours.
 OTHER_BARS = "#6B7480"
 UNCERTAIN = "#D3D7DD"
 
 UNTITLED = "Subdivision-Rips homology"
+
+MARGIN = (
+    "Each bar is proven for the exact subdivision-Rips bifiltration, and survives as many added or "
+    "removed points as its margin."
+)
 
 _SINGLE_LEVELS = 6
 _GROUPED_LEVELS = (7, 10, 100)

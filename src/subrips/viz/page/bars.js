@@ -45,16 +45,7 @@ class Barcode {
     this.list.replaceChildren(...(rows.length ? rows : [element("p", remark)]));
   }
 
-  /** Show which bar is chosen, or with null that none is. */
   mark(place) {
-    this.list.removeAttribute("aria-activedescendant");
-    this.list.querySelectorAll(".bar").forEach((row, k) => {
-      row.setAttribute("aria-selected", k === place);
-      if (k !== place) return;
-      this.list.setAttribute("aria-activedescendant", row.id);
-      const top = row.offsetTop - this.list.offsetTop;
-      const least = top + row.offsetHeight - this.list.clientHeight;
-      this.list.scrollTop = clamp(this.list.scrollTop, least, top);
-    });
+    markChosen(this.list, ".bar", place);
   }
 }

@@ -1,4 +1,4 @@
-// What the three panels share: canvases, axes, and numbers as text.
+// What the panels share: canvases, axes, lists, and numbers as text.
 
 const MARGIN = { left: 64, right: 20, top: 6, bottom: 38 };
 const INK = "#222222";
@@ -125,3 +125,36 @@ function radiusAxis(pen, box, last, label) {
 
 const radiusScale = (box, last) => (radius) =>
   box.left + (radius / (last || 1)) * (box.right - box.left);
+
+/** Call `act` with the entry of `moves` for a key, and leave other keys to the browser. */
+function onKeys(id, moves, act) {
+  byId(id).addEventListener("keydown", (event) => {
+    if (!(event.key in moves) || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    act(moves[event.key], event.shiftKey ? 10 : 1);
+  });
+}
+
+const LIST_MOVES = { ArrowDown: 1, ArrowUp: -1, Home: -Infinity, End: Infinity, Escape: null };
+
+const movedInList = (place, steps, length) =>
+  steps === null || !length ? null : clamp((place ?? -1) + steps, 0, length - 1);
+
+/** Show which of a list's rows is chosen, or with null that none is. */
+function markChosen(list, rows, place) {
+  list.removeAttribute("aria-activedescendant");
+  list.querySelectorAll(rows).forEach((row, k) => {
+    row.setAttribute("aria-selected", k === place);
+    if (k !== place) return;
+    list.setAttribute("aria-activedescendant", row.id);
+    const top = row.offsetTop - list.offsetTop;
+    list.scrollTop = clamp(list.scrollTop, top + row.offsetHeight - list.clientHeight, top);
+  });
+}
+
+/** A canvas changes size with the window, and when the text beside it wraps. */
+function redrawOnResize(shows) {
+  for (const [id, show] of Object.entries(shows)) {
+    new ResizeObserver(() => requestAnimationFrame(show)).observe(byId(id));
+  }
+}

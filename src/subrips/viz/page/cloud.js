@@ -24,9 +24,24 @@ function angleInWords(degrees, sides) {
   return `${decimal(Math.abs(rounded))}°${rounded % 180 ? sides[Number(rounded > 0)] : ""}`;
 }
 
+function drawDot(pen, [x, y], radius, colour) {
+  pen.fillStyle = colour;
+  if (radius < 1.6) return pen.fillRect(x - 0.8 * radius, y - 0.8 * radius, 1.6 * radius, 1.6 * radius);
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+function drawTag(pen, text, [x, y]) {
+  const width = pen.measureText(text).width + 6;
+  pen.fillStyle = "#ffffffd8";
+  pen.fillRect(x - width / 2, y - 8, width, 15);
+  write(pen, text, x, y, { colour: INK });
+}
+
 class Cloud {
   constructor(canvas, data) {
-    Object.assign(this, { canvas, scene: data.scene, colours: data.colours, bars: [] });
+    Object.assign(this, { canvas, scene: data.scene, colours: data.colours, layers: [] });
     if (this.scene.kind !== "space") return;
     const longest = Math.max(...this.scene.size);
     this.sides = this.scene.size.map((side) => side / longest);
@@ -34,6 +49,25 @@ class Cloud {
       (most, point) => Math.max(most, Math.hypot(...point.map((x, k) => x * this.sides[k]))), 0.1);
     const [[a, b, c], [d, e, f]] = this.scene.view;
     this.view = [...this.scene.view, [b * f - c * e, c * d - a * f, a * e - b * d]];
+    this.listen();
+  }
+
+  listen() {
+    const { canvas } = this;
+    let last = null;
+    canvas.classList.add("turns");
+    canvas.tabIndex = 0;
+    canvas.addEventListener("pointerdown", (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      last = event;
+    });
+    canvas.addEventListener("pointermove", (event) => {
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      this.turn((event.clientX - last.clientX) / 120, (event.clientY - last.clientY) / 120);
+      last = event;
+    });
+    const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+    onKeys(canvas.id, moves, ([across, down]) => this.turn(across / 8, down / 8));
   }
 
   /** Turn about the screen's upright axis, then about its level one. */
@@ -42,41 +76,41 @@ class Cloud {
     [right, out] = turned(right, out, across);
     [up, out] = turned(up, out, -down);
     this.view = [right, up, out];
-    this.draw(this.bars);
+    this.draw(this.layers, this.looks);
   }
 
-  /** `bars` have a `shape` and a `colour`. */
-  draw(bars) {
-    this.bars = bars;
+  /** `layers` have a `shape` and a `colour`. `tags` are pairs of a text and a point. */
+  draw(layers, looks = {}) {
+    Object.assign(this, { layers, looks });
     const { pen, box } = begin(this.canvas);
     const place = this.view ? this.drawTripod(pen) : this.drawAxes(pen, box);
     this.place = place;
     const places = this.scene.points.map(place);
     const size = clamp(13 / places.length ** 0.25, 0.9, 3.5);
-    this.drawDots(pen, places, size, this.colours.points);
     // Small sets last, since sets may overlap.
-    for (const { shape, colour } of [...bars].sort((a, b) => b.shape.count - a.shape.count)) {
+    const sorted = [...layers].sort((a, b) => b.shape.count - a.shape.count || 0);
+    const dots = new Map();
+    for (const { shape, colour } of sorted.filter(({ shape }) => !shape.strokes)) {
+      const radius = Math.max(1.2 * size, shape.count < 50 ? 3 : 0);
+      for (const k of membersOf(shape)) dots.set(k, [radius, colour]);
+    }
+    const grey = looks.grey ?? this.colours.points;
+    places.forEach((at, k) => dots.has(k) || drawDot(pen, at, size, grey));
+    for (const k of this.farFirst([...dots.keys()])) drawDot(pen, places[k], ...dots.get(k));
+    for (const { shape, colour } of sorted) {
       for (const line of shape.strokes ?? []) {
         stroke(pen, line.map(place), "#ffffffd0", 5.5);
         stroke(pen, line.map(place), colour, 2.75);
       }
-      if (shape.strokes) continue;
-      const members = membersOf(shape).map((k) => places[k]);
-      this.drawDots(pen, members, Math.max(1.2 * size, members.length < 50 ? 3 : 0), colour);
     }
+    for (const [text, point] of looks.tags ?? []) drawTag(pen, text, place(point));
   }
 
-  drawDots(pen, places, radius, colour) {
-    pen.fillStyle = colour;
-    for (const [x, y] of places) {
-      if (radius < 1.6) {
-        pen.fillRect(x - 0.8 * radius, y - 0.8 * radius, 1.6 * radius, 1.6 * radius);
-      } else {
-        pen.beginPath();
-        pen.arc(x, y, radius, 0, 2 * Math.PI);
-        pen.fill();
-      }
-    }
+  farFirst(members) {
+    if (!this.view) return members;
+    const out = this.view[2].map((entry, k) => entry * this.sides[k]);
+    const depths = this.scene.points.map((point) => dot(out, point));
+    return members.sort((a, b) => depths[a] - depths[b]);
   }
 
   /** Draw the axes of a flat scene and clip to them. Returns where a point falls. */

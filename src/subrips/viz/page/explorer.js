@@ -3,18 +3,21 @@
 const data = JSON.parse(byId("data").textContent);
 const map = new BettiMap(byId("map"), data);
 const barcode = new Barcode(byId("bars"), byId("bars-axis"), data);
+const spans = new Spans(byId("spans"), byId("spans-axis"), chooseBar);
 const cloud = new Cloud(byId("cloud"), data);
 
 const state = {
-  degree: data.firstDegree,
+  degree: data.answer.firstDegree,
+  view: "findings", // Or "density", for the bars at that one.
   mode: "certified",
   range: "fitted",
-  density: data.degrees[data.firstDegree].telling,
+  density: data.degrees[data.answer.firstDegree].telling,
   grade: null, // The one that is being read.
   bar: null, // The place of the chosen one in the list.
 };
 
 const degree = () => data.degrees[state.degree];
+const reading = () => (state.view === "findings" ? data.answer.degrees[state.degree] : null);
 const limits = () => (state.range === "fitted" ? degree().window : data.whole);
 const densities = () => degree().densities.filter((density) => density <= limits().density);
 const radii = () => degree().radii.filter((radius) => radius <= limits().radius);
@@ -58,10 +61,18 @@ function showGrade() {
       `${whole(betti("certified", grade))} certified, ${whole(betti("raw", grade))} raw`
     : "Point to read; click to choose a density.";
   byId("readout").style.color = grade ? INK : MUTED;
-  map.mark(state.density, grade);
+  map.mark(reading() ?? state, grade);
 }
 
 function showBars() {
+  byId("spans-panel").hidden = !reading();
+  byId("bars-panel").hidden = Boolean(reading());
+  byId("controls").elements.view.value = state.view;
+  if (reading()) {
+    byId("spans-title").textContent = reading().heading;
+    spans.draw(reading());
+    return showChoice();
+  }
   const [bars, { total }] = [listedBars(), slice()[state.mode]];
   const some = bars.length < total ? `The longest ${bars.length} of ` : "";
   byId("bars-title").textContent =
@@ -71,6 +82,10 @@ function showBars() {
 }
 
 function showChoice() {
+  if (reading()) {
+    spans.mark(state.bar);
+    return showFindings(cloud, data.answer, state.degree, state.bar);
+  }
   const [bars, { noun }] = [listedBars(), degree()];
   const bar = bars[state.bar];
   let drawn = bars.filter(({ isProminent, shape }) => isProminent && shape);
@@ -92,6 +107,7 @@ function showChoice() {
   byId("cloud-title").textContent = title;
   byId("chosen").textContent = words;
   byId("chosen").style.color = bar ? INK : MUTED;
+  byId("angle-key").hidden = true;
   barcode.mark(state.bar);
   cloud.draw(drawn);
 }
@@ -102,8 +118,8 @@ function showAll() {
 }
 
 function chooseGrade(grade) {
-  const isNew = grade.density !== state.density;
-  Object.assign(state, { grade, density: grade.density }, isNew && { bar: null });
+  const isNew = grade.density !== state.density || state.view !== "density";
+  Object.assign(state, { grade, density: grade.density, view: "density" }, isNew && { bar: null });
   showGrade();
   if (isNew) showBars();
 }
@@ -116,18 +132,10 @@ function chooseBar(place) {
 const stepped = (entries, entry, steps) =>
   entries[clamp(entries.indexOf(entry) + steps, 0, entries.length - 1)];
 
-/** Call `act` with the entry of `moves` for a key, and leave other keys to the browser. */
-function onKeys(id, moves, act) {
-  byId(id).addEventListener("keydown", (event) => {
-    if (!(event.key in moves) || event.altKey || event.ctrlKey || event.metaKey) return;
-    event.preventDefault();
-    act(moves[event.key], event.shiftKey ? 10 : 1);
-  });
-}
-
 function listenToControls() {
   byId("controls").addEventListener("change", ({ target: { name, value } }) => {
     Object.assign(state, { [name]: name === "degree" ? Number(value) : value, grade: null, bar: null });
+    if (name === "mode" && value === "raw") state.view = "density"; // No finding is raw.
     state.density = name === "degree" ? degree().telling : Math.min(state.density, densities().at(-1));
     showAll();
   });
@@ -165,55 +173,19 @@ function listenToBars() {
     const place = row && Number(row.dataset.place);
     chooseBar(place === state.bar ? null : place);
   });
-  const moves = { ArrowDown: 1, ArrowUp: -1, Home: -Infinity, End: Infinity, Escape: null };
-  onKeys("bars", moves, (steps) => {
-    const { length } = listedBars();
-    chooseBar(steps === null || !length ? null : clamp((state.bar ?? -1) + steps, 0, length - 1));
-  });
-}
-
-function listenToCloud() {
-  const canvas = byId("cloud");
-  let last = null;
-  canvas.classList.add("turns");
-  canvas.tabIndex = 0;
-  canvas.addEventListener("pointerdown", (event) => {
-    canvas.setPointerCapture(event.pointerId);
-    last = event;
-  });
-  canvas.addEventListener("pointermove", (event) => {
-    if (!canvas.hasPointerCapture(event.pointerId)) return;
-    cloud.turn((event.clientX - last.clientX) / 120, (event.clientY - last.clientY) / 120);
-    last = event;
-  });
-  const moves = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-  onKeys("cloud", moves, ([across, down]) => cloud.turn(across / 8, down / 8));
+  onKeys("bars", LIST_MOVES, (steps) => chooseBar(movedInList(state.bar, steps, listedBars().length)));
 }
 
 function start() {
-  const { kind, axes, note } = data.scene;
-  document.title = `${data.title} · subrips`;
-  for (const id of ["title", "facts", "guarantee", "thinned"]) byId(id).textContent = data[id];
-  byId("cloud-note").textContent =
-    [note, kind === "space" && "drag to turn"].filter(Boolean).join("; ");
-  byId("cloud").setAttribute("aria-label", `The points, over ${axes.filter(Boolean).join(", ")}`);
+  introduce(data, ({ noun }, value) => `H${value} ${noun}s`);
+  byId("guarantee").textContent = data.guarantee;
   byId("key-certified").style.background = data.colours.bars;
   byId("key-uncertain").style.background = data.colours.uncertain;
-  data.degrees.forEach(({ noun }, value) => {
-    const [label, checked] = [element("label"), value === state.degree];
-    const input = Object.assign(element("input"), { type: "radio", name: "degree", value, checked });
-    label.append(input, element("span", `H${value} ${noun}s`));
-    byId("degrees").append(label);
-  });
   listenToControls();
   listenToMap();
   listenToBars();
-  if (kind === "space") listenToCloud();
   showAll();
-  // A canvas changes size with the window, and when the text beside it wraps.
-  for (const [id, show] of [["map", showMap], ["bars-axis", showBars], ["cloud", showChoice]]) {
-    new ResizeObserver(() => requestAnimationFrame(show)).observe(byId(id));
-  }
+  redrawOnResize({ map: showMap, "bars-axis": showBars, "spans-axis": showBars, cloud: showChoice });
 }
 
 start();

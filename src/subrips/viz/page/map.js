@@ -43,13 +43,15 @@ class BettiMap {
     }
   }
 
-  /** Draw the line of the chosen density, and a ring at the grade that is being read. */
-  mark(density, grade) {
+  /** Draw the line of the chosen density or radius, and a ring at the grade that is being read. */
+  mark({ density, radius }, grade) {
     const { pen, box, ratio } = begin(this.canvas);
     const { width, height } = this.backdrop;
     if (!width || !height) return;
     pen.drawImage(this.backdrop, 0, 0, width / ratio, height / ratio);
-    const line = [box.left, box.right].map((x) => [x, this.y(density)]);
+    const line = density
+      ? [box.left, box.right].map((x) => [x, this.y(density)])
+      : [box.top, box.bottom].map((y) => [this.x(radius), y]);
     stroke(pen, line, "#ffffff", 1.5);
     stroke(pen, line, INK, 1.5, [6, 4]);
     if (!grade) return;

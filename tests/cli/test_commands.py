@@ -11,31 +11,17 @@ import numpy as np
 import pytest
 
 import subrips
-from subrips import cli
+from subrips.cli import commands
 
-RING = str(Path(__file__).parents[1] / "examples" / "ring.csv")
+RING = str(Path(__file__).parents[2] / "examples" / "ring.csv")
 COMMAND = [sys.executable, "-m", "subrips"]
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        try:
-            status = cli.main(arguments)
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_the_summary_goes_to_standard_output_and_notices_do_not(run):
     status, out, err = run("compute", RING, "--epsilon", "0.25")
     assert status == 0
     assert out == f"{subrips.persistence(subrips.read(RING), epsilon=0.25)}\n"
-    assert "H1: 1 certified loop" in out
+    assert out.startswith("1 cluster and 1 loop in 400 points")
     assert err.count("points in 2 dimensions, from columns x, y") == 1
     assert run("compute", RING, "--epsilon", "0.25", "--quiet") == (0, out, "")
 
@@ -45,6 +31,8 @@ def test_json_is_strict(run):
     result = subrips.persistence(subrips.read(RING), epsilon=0.25)
     (loop,) = result[1].features()
     assert (report["n_points"], report["epsilon"]) == (result.n_points, 0.25)
+    assert report["counts"] == list(result.findings().counts) == [1, 1]
+    assert report["findings"]["1"][0]["margin"] == result.findings()[1][0].margin
     assert report["features"]["0"][0]["death"] is None
     assert report["features"]["1"] == [
         {
@@ -91,6 +79,7 @@ def test_a_limit_still_prints_and_saves(run):
     assert status == 3
     assert "PARTIAL" in out
     assert "Reached radius" in err
+    assert "Raise --epsilon" in err and "--max-steps" in err and "max_" not in err
     assert subrips.load("r").is_partial
 
 
@@ -102,10 +91,10 @@ def test_a_limit_still_prints_and_saves(run):
         (["compute", "bad.csv"], "line 3"),
         (["compute", RING, "--epsilon", "-1"], "negative"),
         (["compute", RING, "--epsilon", "nan"], "epsilon"),
-        (["compute", RING, "--max-radius", "far"], "max_radius"),
+        (["compute", RING, "--max-radius", "far"], "--max-radius must"),
         (["compute", RING, "--max-degree", "1.5"], "whole number"),
         (["compute", RING, "--max-memory", "lots"], "4GB"),
-        (["compute", RING, "--jobs", "0"], "n_jobs"),
+        (["compute", RING, "--jobs", "0"], "--jobs must"),
         (["compute", RING, "--metric", "nonsense"], "nonsense"),
         (["compute", RING, "--metric", "precomputed"], "square"),
         (["compute", RING, "--format", "word"], "no format"),
@@ -130,10 +119,45 @@ def test_bad_input_ends_with_its_cause(run, arguments, cause):
 
 @pytest.mark.parametrize("option", ["--output", "--plot"])
 def test_an_unwritable_path_is_found_before_computing(run, monkeypatch, option):
-    monkeypatch.setattr(cli, "persistence", lambda **_: pytest.fail("it computed"))
+    monkeypatch.setattr(commands, "persistence", lambda **_: pytest.fail("it computed"))
     status, _, err = run("compute", RING, option, "nowhere/r.png")
     assert status == 2
     assert "folder does not exist" in err
+
+
+@pytest.mark.parametrize("alias", [os.link, os.symlink])
+@pytest.mark.parametrize(
+    "command",
+    ["compute --output", "compute --plot", "nerve --output", "find --output", "find --table"],
+)
+def test_no_name_of_the_input_is_overwritten(run, alias, command):
+    Path("in.csv").write_text("0,0\n3,4\n9,9\n")
+    alias("in.csv", "other.png")
+    name, option = command.split()
+    status, _, err = run(name, "in.csv", option, "other.png")
+    assert (status, Path("other.png").read_text()) == (2, "0,0\n3,4\n9,9\n")
+    assert "overwrite the input" in err
+
+
+def test_outputs_that_some_disks_cannot_tell_apart_are_refused(run):
+    assert "another output" in run("compute", RING, "--output", "a.png", "--plot", "A.PNG")[2]
+
+
+def test_a_radius_beyond_the_data_changes_no_finding(run):
+    options = "compute", RING, "--epsilon", "0.5", "--quiet"
+    whole, beyond = run(*options)[1], run(*options, "--max-radius", "100")[1]
+    assert "%" not in beyond
+    assert beyond.replace("Computed up to radius 100.\n", "") == whole
+
+
+def test_a_cluster_may_get_its_workers_later(run):
+    distributed = pytest.importorskip("distributed")
+    Path("in.csv").write_text("0,0\n3,4\n9,9\n")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, processes=False, **local) as cluster:
+        cluster.adapt(minimum=0, maximum=1, interval="100ms")
+        options = "--epsilon", "1", "--scheduler", cluster.scheduler_address
+        assert run("compute", "in.csv", *options)[:2] == run("compute", "in.csv", *options[:2])[:2]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/stdin and /dev/stdout")
@@ -162,7 +186,7 @@ def test_standard_input_and_light_imports():
     out = subprocess.check_output(
         [sys.executable, "-c", script], input="0 0\n3 4\n9 9\n", text=True
     )
-    assert out.startswith("3 points")
+    assert " in 3 points" in out
     assert out.endswith("\n.")
 
 

@@ -1,0 +1,43 @@
+"""Where a command writes: the checks that come before any work, and standard output."""
+
+import os
+import sys
+
+from ..errors import InputError
+from ..formats.atomic import check_writable
+
+
+def check_outputs(source: str, *outputs: str | None) -> None:
+    """Refuse a path that cannot be written, or that is the input or another output by any name."""
+    source = "/dev/stdin" if source == "-" else os.path.expanduser(source)
+    seen = {_identity(source): "the input"} if os.path.isfile(source) else {}
+    for path in (path for path in outputs if path is not None):
+        if path == "-":
+            raise InputError("An output must be a file, not '-'. For a pipe, give /dev/stdout.")
+        check_writable(path)
+        file = _identity(os.path.expanduser(path))
+        if file in seen:
+            raise InputError(f"Writing {path!r} would overwrite {seen[file]}. Choose another path.")
+        seen[file] = "another output"
+
+
+def _identity(path: str) -> tuple[object, ...]:
+    """What all names of a file share: links of either kind, mounts, and letters of another case."""
+    real = os.path.realpath(path)
+    try:
+        status = os.stat(path)
+    except OSError:
+        # Whether the folder tells cases apart cannot be known before the file is there.
+        folder, name = os.path.split(real)
+        return (real,) if folder == real else (*_identity(folder), name.casefold())
+    return (status.st_dev, status.st_ino) if status.st_ino else (os.path.normcase(real),)
+
+
+def show(text: str) -> None:
+    """Print a result."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
+        if not isinstance(error, BrokenPipeError):  # A reader such as `head` has seen enough.
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None

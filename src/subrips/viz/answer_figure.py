@@ -1,0 +1,52 @@
+"""The figure of an answer: the data with its findings, and their bars along density."""
+
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+
+from ..findings import words
+from ..findings.record import Answer
+from . import sheet, style
+from .margins import draw_margins, height_for
+from .points import draw_view, flat_scene
+from .views import views_of
+
+_WIDTH = 9.0  # Inches.
+_LABELS = 0.95  # What the words round a panel take, each way.
+_ACROSS = 3
+
+
+def compose(figure: Figure, answer: Answer, title: str) -> None:
+    """A picture of the data for each kind of finding, and the bars of every degree."""
+    degrees = range(len(answer.readings))
+    views = [view for k in degrees if not k or answer.counts[k] for view in views_of(answer, k)]
+    scene = flat_scene(answer)
+    size = scene.high - scene.low
+    shape = 0.4 if scene.kind == "line" else size[1] * scene.stretch / size[0]
+    shape, tall = min(max(shape, 0.45), 1.25), height_for(max(answer.counts))
+    if len(views) == 1:  # It stands beside the bars.
+        body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + _LABELS, tall * len(degrees))
+        cells = figure.add_gridspec(len(degrees), 2, width_ratios=[1.4, 1])
+        pictures, bars = [cells[:, 0]], [cells[k, 1] for k in degrees]
+    else:
+        across = 2 if len(views) in (2, 4) or shape < 0.6 else _ACROSS
+        above = -(-len(views) // across) * ((_WIDTH / across - _LABELS) * shape + _LABELS)
+        below = -(-len(degrees) // _ACROSS) * tall
+        body, halves = above + below, figure.add_gridspec(2, 1, height_ratios=[above, below])
+        pictures = _places(halves[0], len(views), across)
+        bars = _places(halves[1], len(degrees), min(len(degrees), _ACROSS))
+    for view, place in zip(views, pictures):
+        draw_view(figure.add_subplot(place), scene, answer, view)
+    for degree, place in enumerate(bars):
+        draw_margins(figure.add_subplot(place), answer, degree)
+    sheet.lay_out(figure, _WIDTH, body, _caption(answer, title))
+
+
+def _places(area: SubplotSpec, count: int, across: int) -> list[SubplotSpec]:
+    cells = area.subgridspec(-(-count // across), across)
+    return [cells[k] for k in range(count)]
+
+
+def _caption(answer: Answer, title: str) -> sheet.Caption:
+    lines = [words.headline(answer), f"{answer.metric.capitalize()} distance."]
+    heading, *rest = [title, *lines] if title else lines
+    return sheet.Caption(heading, " ".join(rest), [style.MARGIN, *words.caveats(answer)])

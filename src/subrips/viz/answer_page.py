@@ -1,0 +1,83 @@
+"""The page of an answer, and the part of the explorer that shows one."""
+
+from typing import Any
+
+from ..findings import words
+from ..findings.record import Answer
+from ..formats import atomic
+from ..wording import noun
+from . import pages, palette, spans, style, views
+from .canvas import Canvas, thinned
+
+_OWN_ANGLES = 40  # So many loops can be chosen with their own angles, at a byte a point each.
+
+
+def to_html(answer: Answer, source: str, path: atomic.Destination | None) -> pages.Page:
+    """Build the page, and write it to `path` if there is one."""
+    return pages.build("answer", ("chart", "cloud", "spans"), lambda: _page(answer, source), path)
+
+
+def _page(answer: Answer, source: str) -> dict[str, Any]:
+    canvas = Canvas(answer)
+    return {
+        "title": style.plain(source, 300) or "Findings",
+        "facts": f"{answer.metric.capitalize()} distance",
+        "thinned": thinned(canvas.cuts()),
+        "colours": {"points": style.POINTS, "features": style.FEATURE_COLOURS},
+        "scene": canvas.describe(),
+        "answer": payload(answer, canvas),
+    }
+
+
+def payload(answer: Answer, canvas: Canvas) -> dict[str, Any]:
+    """The words of an answer, and each degree's bars and view."""
+    return {
+        "headline": words.headline(answer),
+        "remarks": words.remarks(answer),
+        "margin": style.MARGIN,
+        "grey": style.OUTLIERS,
+        "angleColours": palette.ANGLE_COLOURS,
+        "firstDegree": int(any(answer.counts[1:2])),
+        "degrees": [_degree(answer, degree, canvas) for degree in range(len(answer.readings))],
+    }
+
+
+def _degree(answer: Answer, degree: int, canvas: Canvas) -> dict[str, Any]:
+    reading, bars = answer.readings[degree], spans.spans_of(answer, degree)
+    colours = views.finding_colours(answer, degree)
+    findings: list[dict[str, Any]] = [
+        {
+            "name": words.name(answer, degree, index),
+            "words": line,
+            "colour": colours[index],
+            "shape": canvas.shape(reading.findings[index].points, degree) if degree else None,
+        }
+        for index, line in enumerate(words.lines(answer, degree))
+    ]
+    if degree == 0:  # A cluster is drawn with the rows that bear its label.
+        for label, (finding, size) in enumerate(zip(findings, words.cluster_sizes(answer))):
+            rows = canvas.rows[answer.labels[canvas.rows] == label]
+            finding["shape"] = {**canvas.shape(rows, 0), "count": int(size)}
+    if degree == 1:
+        for finding, angles in zip(findings, answer.angles[:_OWN_ANGLES]):
+            if not angles.failure:
+                finding["angles"] = canvas.angles(views.angle_tones(angles.values))
+    return {
+        "noun": noun(degree),
+        "radius": min(float(reading.radius), 1e308),
+        "heading": spans.heading(answer, degree),
+        "spans": [bar._asdict() for bar in bars],
+        "reach": spans.reach(bars),
+        "marks": spans.density_marks(spans.reach(bars)),
+        "findings": findings,
+        "view": _view(answer, views.views_of(answer, degree, most=1)[0], canvas),
+    }
+
+
+def _view(answer: Answer, view: views.View, canvas: Canvas) -> dict[str, Any]:
+    tags = views.tags(answer, view, canvas.scene)
+    return {
+        "title": view.title,
+        "angles": canvas.angles(view.tones) if view.has_angles else None,
+        "tags": [[text, canvas.coordinates(canvas.scene.points[row])] for text, row in tags],
+    }
