@@ -6,10 +6,9 @@ from ..kernel import bitsets
 from ..kernel.bitsets import Holders, Sets, is_subset
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, kernel
-from ..metric.space import Space
 
 
-def absorb(space: Space, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, np.ndarray]:
+def absorb(space: object, old: Sets, fresh: Sets, budget: Budget) -> tuple[Sets, np.ndarray]:
     """The maximal sets, with neighbours in space near each other, and each old set's parent."""
     sets = bitsets.concatenate([fresh, old], budget)
     by_size = (-bitsets.sizes(sets)).argsort(kind="stable")

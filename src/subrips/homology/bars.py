@@ -45,6 +45,15 @@ class Reduction(NamedTuple):
     kills: np.ndarray  # For each cell of one dimension more, whether it killed a generator.
 
 
+class _Pairing(NamedTuple):
+    relations: np.ndarray
+    number: np.ndarray
+    birth: np.ndarray
+    death: np.ndarray
+    kills: np.ndarray
+    state: np.ndarray  # The next relation, and the generators born and killed so far.
+
+
 def by_density(cells: Skeleton, top: int, budget: Budget) -> list[np.ndarray]:
     """The cells of each dimension, densest first."""
     levels = int(cells.density.max()) + 1
@@ -100,10 +109,10 @@ def reduce(
         quotient.parity,
         quotient.stack,
     )
-    flow, state = new_flow(budget), np.zeros(3, np.int64)
-    while state[0] < len(relations):
-        given = (cells, relations, number, birth, death, kills, quotient, record, flow, state)
-        lacking, steps = _pair(*given)
+    flow = new_flow(budget)
+    pairing = _Pairing(relations, number, birth, death, kills, np.zeros(3, np.int64))
+    while pairing.state[0] < len(relations):
+        lacking, steps = _pair(cells, pairing, quotient, record, flow)
         budget.spend(steps)
         if lacking == _FLOW:
             flow = new_flow(budget, flow)
@@ -145,21 +154,10 @@ def renumber(found: np.ndarray, count: int, number: np.ndarray) -> None:
 
 @kernel
 def _pair(
-    cells: Skeleton,
-    relations: np.ndarray,
-    number: np.ndarray,
-    birth: np.ndarray,
-    death: np.ndarray,
-    kills: np.ndarray,
-    quotient: Quotient,
-    record: Quotient,
-    flow: Flow,
-    state: np.ndarray,
+    cells: Skeleton, pairing: _Pairing, quotient: Quotient, record: Quotient, flow: Flow
 ) -> tuple[int, int]:
-    """Go on from `state`: the next relation, and the generators born and killed so far.
-
-    Returns what has run out of room, if anything, and the steps taken.
-    """
+    """Go on pairing. Returns what has run out of room, if anything, and the steps taken."""
+    relations, number, birth, death, kills, state = pairing
     steps = 0
     while state[0] < len(relations) and steps < STEPS_PER_CALL:
         cell = whole(relations[state[0]])

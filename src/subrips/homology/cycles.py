@@ -117,6 +117,13 @@ def _close(
         sums.start[b + 1] = used
 
 
+class _System(NamedTuple):
+    cells: Skeleton
+    chosen: np.ndarray  # The killers, and then the creators.
+    n_killers: int
+    number: np.ndarray  # As in `Classes`, for the degree below.
+
+
 def voids(
     cells: Skeleton,
     degree: int,
@@ -136,11 +143,11 @@ def voids(
         count = len(chosen) + len(below.quotient.length)
         quotient = echelon.free(count, 4 * count, budget)
         quotient.length[-1] = 0
+        system = _System(cells, chosen, len(killers), below.number)
         flow, done = new_flow(budget), 0
         while done < len(chosen):
             sums = Columns(sums.start, budget.with_room(sums.entry, sums.start.max() + len(chosen)))
-            given = (cells, chosen, len(killers), below.number, quotient, flow, sums)
-            done, lacking, steps = _solve(*given, done)
+            done, lacking, steps = _solve(system, quotient, flow, sums, done)
             budget.spend(steps)
             if lacking == _FLOW:
                 flow = new_flow(budget, flow)
@@ -159,15 +166,9 @@ _NOTHING, _FLOW, _QUOTIENT = range(3)
 
 @kernel
 def _solve(
-    cells: Skeleton,
-    chosen: np.ndarray,
-    n_killers: int,
-    number: np.ndarray,
-    quotient: Quotient,
-    flow: Flow,
-    sums: Columns,
-    first: int,
+    system: _System, quotient: Quotient, flow: Flow, sums: Columns, first: int
 ) -> tuple[int, int, int]:
+    cells, chosen, n_killers, number = system
     steps = 0
     for marker in range(first, len(chosen)):
         used = sums.start[max(marker - n_killers, 0)]

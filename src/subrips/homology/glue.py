@@ -1,5 +1,7 @@
 """The map from one scale's homology to the next one's: push each cycle through the parents."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..kernel import echelon
@@ -16,15 +18,22 @@ from .skeleton import Skeleton
 _NOTHING, _FLOW, _QUOTIENT, _OUTPUT = range(4)
 
 
+class _Map(NamedTuple):
+    """The simplicial map that sends each facet to its parent."""
+
+    source: Skeleton
+    parents: np.ndarray
+    target: Skeleton
+
+
 def glue(source: Homology, parents: np.ndarray, target: Homology, budget: Budget) -> list[Columns]:
     """For each degree, the image of each of the source's bars as a sum of the target's."""
     facets = source.degrees[0].cycles.simplices[:, 0]
     images = [single_entries(target.degrees[0].cycles.links[parents[facets]])]
+    mapping = _Map(source.cells, parents, target.cells)
     for here, there in zip(source.degrees[1:], target.degrees[1:]):
         if len(here.bars.birth) and len(there.bars.birth):
-            cells = _cell_images(
-                source.cells, here.chains, parents, target.cells, there.classes, budget
-            )
+            cells = _cell_images(mapping, here.chains, there.classes, budget)
             images.append(_product(cells, here.chains.sums, len(there.bars.birth), budget))
         else:
             images.append(zero_columns(len(here.bars.birth)))
@@ -39,21 +48,14 @@ def _longer(columns: Columns, budget: Budget) -> Columns:
     return Columns(columns.start, budget.with_room(columns.entry, len(columns.entry) + 1))
 
 
-def _cell_images(
-    source: Skeleton,
-    chains: Chains,
-    parents: np.ndarray,
-    target: Skeleton,
-    classes: Classes,
-    budget: Budget,
-) -> Columns:
+def _cell_images(mapping: _Map, chains: Chains, classes: Classes, budget: Budget) -> Columns:
     """What each cell adds to the image of a cycle that holds it."""
     wanted = np.zeros(len(chains.cells), np.bool_)
     wanted[chains.sums.entry] = True
     cells = np.where(wanted, chains.cells, np.int32(-1))
     out, flow, done = _room_for(len(cells), budget), new_flow(budget), 0
     while done < len(cells):
-        done, lacking, steps = _push(source, cells, parents, target, classes, flow, out, done)
+        done, lacking, steps = _push(mapping, cells, classes, flow, out, done)
         budget.spend(steps)
         if lacking == _FLOW:
             flow = new_flow(budget, flow)
@@ -66,15 +68,9 @@ def _cell_images(
 
 @kernel
 def _push(
-    source: Skeleton,
-    cells: np.ndarray,
-    parents: np.ndarray,
-    target: Skeleton,
-    classes: Classes,
-    flow: Flow,
-    out: Columns,
-    first: int,
+    mapping: _Map, cells: np.ndarray, classes: Classes, flow: Flow, out: Columns, first: int
 ) -> tuple[int, int, int]:
+    source, parents, target = mapping
     steps = 0
     for c in range(first, len(cells)):
         if steps > STEPS_PER_CALL:

@@ -73,7 +73,7 @@ def skeleton(facets: Sets, top: int, budget: Budget, weights: np.ndarray | None 
 
 
 def foresee(facets: Sets, top: int, budget: Budget) -> None:
-    """Spend about a `FORESIGHT`-th of the steps of `skeleton`, by attaching that share of facets."""
+    """Spend about a `FORESIGHT`-th of the steps of `skeleton`, on that share of the facets."""
     _every(FORESIGHT, facets, top, budget, None)
 
 
@@ -131,7 +131,7 @@ def _attach(a: int, cover: _Cover, cells: Skeleton, sets: _Sets, walk: _Walk) ->
     sample_masks(facets.word, facets.start[a], width, masks)
     for k in range(count):
         sets.size[k] = _weigh(sets, k, width, masks)
-    cell, depth, first = a, 0, 0
+    cell, depth, first = a, whole(0), whole(0)
     steps = 32
     while True:
         state[_NEED_CELLS] = state[_CELLS] + count
@@ -140,7 +140,7 @@ def _attach(a: int, cover: _Cover, cells: Skeleton, sets: _Sets, walk: _Walk) ->
             return -1
         eldest = state[_CELLS]
         steps += count * (width + 8)
-        steps += _keep_maximal(cell, depth + 1 < top, first, count, width, cells, sets, state)
+        steps += _keep_maximal(cell, depth + 1 < top, (first, count, width), cells, sets, state)
         for child in range(eldest, state[_CELLS] if len(cover.digits) else 0):
             row = sets.row[at(first + child - eldest)]
             cells.density[at(child)] = _weight(cover, a, sets.words, row * width)
@@ -254,14 +254,16 @@ def _is_inside(words: np.ndarray, small: int, large: int, width: int) -> bool:
 def _keep_maximal(
     cell: int,
     tabled: bool,
-    first: int,
-    count: int,
-    width: int,
+    rows: tuple[int, int, int],
     cells: Skeleton,
     sets: _Sets,
     state: np.ndarray,
 ) -> int:
-    """Make a child of `cell` for each maximal candidate, largest first. Returns the steps."""
+    """Make a child of `cell` for each maximal candidate, largest first. Returns the steps.
+
+    `rows` has the candidates' first row, their number, and the words in each.
+    """
+    first, count, width = rows
     start, size = state[_ENTRIES], count + count // 2 + 1
     if tabled:
         cells.slot[cell] = state[_TABLES]
