@@ -7,13 +7,12 @@ from typing import Any, cast
 import numpy as np
 
 from ..algebra.module import TowerModule
-from ..algebra.tower import stack
+from ..algebra.tower import Stack
 from ..filtration.contract import Facets, Filtration, Scale
-from ..homology.bars import Bars
 from ..homology.cycles import Cycles
 from ..homology.scale import Homology
 from ..kernel.budget import UNCOUNTED_BYTES
-from ..kernel.columns import Columns
+from ..kernel.columns import zero_columns
 from ..metric.space import Space
 from . import stream
 from .options import Options
@@ -67,32 +66,30 @@ class Ledger:
     def _remaining(self, data: Space | Filtration, options: Options, crew: Crew) -> Iterator[Built]:
         if isinstance(data, Filtration):
             return stream.replay(data, options.max_radius, list(self.scales))
-        steps = options.builder.plan(data, cast(float, options.epsilon))
+        steps = options.builder.plan(data, cast(float, options.epsilon), crew.budget)
         steps = stream.up_to(steps, options.max_radius)
         return stream.build(options.builder, data, steps, list(self.scales), crew)
 
 
 class HomologyLedger(Ledger):
-    """With homology. All lists have one entry a scale; the inner ones, one a degree."""
+    """With homology."""
 
     def __init__(self, max_degree: int) -> None:
         super().__init__()
         self.max_degree = max_degree
-        self._bars: list[list[Bars]] = []
-        self._cycles: list[list[Cycles]] = []
-        self._images: list[list[Columns]] = []  # Of the scale before.
+        self._stacks = [Stack() for _ in range(max_degree + 1)]
+        self._cycles: list[list[Cycles]] = []  # By scale and degree.
         self._last: Homology | None = None
 
     def extend(self, data: Space | Filtration, options: Options, crew: Crew) -> Iterator[Built]:
         scales = self._remaining(data, options, crew)
         for scale, found, images in stream.with_homology(scales, self.max_degree, self._last, crew):
             bars, cycles = [d.bars for d in found.degrees], [d.cycles for d in found.degrees]
-            # Twice, because the modules are copied together at the end.
-            kept = _uncounted(scale) + 2 * _bytes([bars, images]) + _bytes(cycles)
-            crew.budget.memory.claim(kept)
-            self._bars.append(bars)
-            self._cycles.append(cycles)
-            self._images.append(images)
+            crew.budget.memory.claim(_uncounted(scale) + _bytes([bars, images, cycles]))
+            for degree, stack in enumerate(self._stacks):
+                incoming = images[degree] if images else zero_columns(0)
+                stack.put(len(self.scales), bars[degree], incoming)
+            self._cycles[len(self.scales) :] = [cycles]
             self.scales.append(scale)  # Last, so that Ctrl-C cannot leave a scale half entered.
             self._last = found
             yield scale
@@ -105,10 +102,8 @@ class HomologyLedger(Ledger):
 
     def _module(self, filtration: Filtration, degree: int) -> TowerModule:
         count = len(filtration)
-        bars = [scale[degree] for scale in self._bars[:count]]
-        images = [scale[degree] for scale in self._images[1:count]]
         cycles = tuple(scale[degree] for scale in self._cycles[:count])
-        return TowerModule(degree, filtration, stack(bars, images), cycles)
+        return TowerModule(degree, filtration, self._stacks[degree].tower(count), cycles)
 
 
 def _uncounted(scale: Built) -> int:
