@@ -157,7 +157,7 @@ def test_the_result_depends_on_neither_workers_nor_the_form_of_the_data():
     assert as_lists(build(case.data, 0.3, n_jobs=3)) == expected
     assert as_lists(build(case.matrix, 0.3, "precomputed")) == expected
     space = prepare(case.matrix, "precomputed", Budget())
-    step = list(packing.plan(space, 0.3))[12]
+    step = list(packing.plan(space, 0.3, Budget()))[12]
     cover, *arguments = pickle.loads(pickle.dumps((packing.cover, space, step, Budget())))
     assert np.array_equal(cover(*arguments).word, packing.cover(space, step, Budget()).word)
 
@@ -191,7 +191,7 @@ def test_a_search_can_be_cancelled():
 
     space = prepare(np.vstack([np.eye(30), -np.eye(30)]), "euclidean", Budget())
     with pytest.raises(Cancelled):
-        packing.cover(space, list(packing.plan(space, 0.1))[1], Impatient(max_memory=1e8))
+        packing.cover(space, list(packing.plan(space, 0.1, Budget()))[1], Impatient(max_memory=1e8))
 
 
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)

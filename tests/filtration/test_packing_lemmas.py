@@ -137,7 +137,7 @@ def test_the_radii_are_spread_out_and_close_to_every_birth(kind):
     gaps = strides = 0
     for case, epsilon in samples(kind):
         space = prepare(case.data, case.metric, Budget())
-        zero, *q = (step.radius for step in packing.plan(space, epsilon))
+        zero, *q = (step.radius for step in packing.plan(space, epsilon, Budget()))
         assert zero == 0
         assert q == naive_paper.radii_q(case.matrix, epsilon)
         assert all(low * (1 + epsilon) <= high for low, high in pairwise(q))
@@ -152,7 +152,7 @@ def test_the_radii_are_spread_out_and_close_to_every_birth(kind):
 def test_the_number_of_radii_is_linear_whatever_the_spread():
     """These distances span 240 powers of ten: thousands of factors 1+ε, nearly all empty."""
     line = 1e4 ** np.arange(-30.0, 31.0)[:, None]
-    steps = list(packing.plan(prepare(line, "cityblock", Budget()), 0.25))
+    steps = list(packing.plan(prepare(line, "cityblock", Budget()), 0.25, Budget()))
     assert len(line) <= len(steps) <= 2 * len(line)
 
 

@@ -14,7 +14,7 @@ import pytest
 import cases
 import subrips
 from subrips.kernel import budget, machine
-from subrips.run import job, options
+from subrips.run import job, options, pilot
 
 CLOUD = np.random.default_rng(0).normal(size=(400, 4))
 
@@ -166,9 +166,39 @@ def test_auto_takes_a_fine_epsilon_for_easy_data_and_a_coarse_one_for_hard():
 
 
 def test_auto_goes_on_to_the_next_rung_if_the_pilot_misjudged(monkeypatch):
-    monkeypatch.setattr(job, "is_affordable", lambda *_: True)
+    monkeypatch.setattr(pilot.Pilot, "is_affordable", lambda *_: True)
     result = subrips.persistence(CLOUD, max_steps=3e6)
     assert result.epsilon > 0.1
     assert not result.is_partial
     direct = subrips.persistence(CLOUD, epsilon=result.epsilon)
     assert result[0].barcode(2).tolist() == direct[0].barcode(2).tolist() != []
+
+
+def test_auto_goes_beyond_one_where_that_is_not_affordable(monkeypatch):
+    monkeypatch.setattr(pilot, "affordable_steps", lambda _: 2e7)
+    points = np.random.default_rng(0).normal(size=(1500, 9))
+    chosen = {subrips.persistence(points, n_jobs=jobs).epsilon for jobs in (1, 3)}
+    assert chosen in ({2}, {4})
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean"])
+def test_a_rung_that_is_far_too_costly_fails_on_part_of_the_points(metric, monkeypatch):
+    sizes, trial = [], pilot._trial
+
+    def counting(space, *rest):
+        sizes.append(len(space))
+        return trial(space, *rest)
+
+    monkeypatch.setattr(pilot, "_trial", counting)
+    monkeypatch.setattr(pilot, "affordable_steps", lambda _: 2e8)
+    monkeypatch.setattr(job, "LADDER", (0.1, 100))
+    points = np.random.default_rng(0).normal(size=(1000, 6))
+    assert subrips.persistence(points, metric=metric).epsilon == 100
+    assert set(sizes) == {334}
+
+
+def test_planning_counts_against_max_steps():
+    points = np.random.default_rng(0).normal(size=(4000, 60))
+    assert len(subrips.approximate(points, epsilon=2, max_steps=1e9)) == 2
+    with pytest.raises(subrips.LimitError, match=r"Nothing was finished.*max_steps"):
+        subrips.approximate(points, epsilon=2, max_steps=2e7)

@@ -32,7 +32,7 @@ def persistence(
         data: An array or a data frame with one point a row, or a square or condensed matrix with
             `metric="precomputed"`. Also what `subrips.read` or `subrips.approximate` returns.
         epsilon: The result is (1+ε)-interleaved with the exact one, and 0 is exact. "auto" takes
-            the least of 0.1, 0.25, 0.4, 0.5 and 1 that the data can afford.
+            the least of 0.1, 0.25, 0.4, 0.5, 1, 2 and 4 that the data can afford.
         metric: "precomputed", a SciPy or scikit-learn name, a function of two points,
             "geographic" (latitude and longitude in degrees, distances in km), or for noisy data of
             many dimensions "diffusion" or "resistance".

@@ -156,8 +156,11 @@ class Step(NamedTuple):
 class Construction(Protocol):
     """A way to build A(X), as a module with these three functions."""
 
-    def plan(self, space: Space, epsilon: float) -> Iterator[Step]:
-        """The scales, from radius 0 to one whose `inner` is inf. The caller may stop sooner."""
+    def plan(self, space: Space, epsilon: float, budget: Budget) -> Iterator[Step]:
+        """The scales, from radius 0 to one whose `inner` is inf. The caller may stop sooner.
+
+        Planning one scale is a task of `budget`.
+        """
 
     def cover(self, space: Space, step: Step, budget: Budget) -> Sets:
         """The sets that one scale adds. It depends on no other scale, and may run anywhere."""

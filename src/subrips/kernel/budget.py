@@ -94,6 +94,11 @@ class Budget:
         if self.steps > self.max_steps:
             raise OutOfSteps
 
+    def expect(self, steps: float) -> None:
+        """Raise now if so many more steps would be too many."""
+        if self.steps + steps > self.max_steps:
+            raise OutOfSteps
+
     def hold(self, owner: object, size: int) -> None:
         """Count `size` bytes for as long as `owner` lives."""
         if size > UNCOUNTED_BYTES:

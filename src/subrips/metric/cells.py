@@ -12,9 +12,22 @@ import numpy as np
 from ..kernel.bitsets import ONE, ZERO, lowest_bit, popcount
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel
-from .distances import EUCLIDEAN, MATRIX, Geometry, distances, power_bound, powers, rank, reach
+from .distances import (
+    EUCLIDEAN,
+    MATRIX,
+    Geometry,
+    Limits,
+    distances,
+    power_bound,
+    powers,
+    rank,
+    reach,
+)
 
 _NEAR, _FAR = 1, 2
+
+# The graph is filled in patches of so many rows and words, whose coordinates stay in the cache.
+_PATCH_ROWS, _PATCH_WORDS = 32, 8
 
 
 class Cells(NamedTuple):
@@ -39,14 +52,20 @@ class Graph(NamedTuple):
     may: np.ndarray  # uint64
 
 
+class Joined(NamedTuple):
+    cells: Cells
+    graph: Graph
+    limits: Limits
+
+
 def join_cells(
-    geometry: Geometry, radius: float, covered: float, allowed: float, budget: Budget
-) -> tuple[np.ndarray, Cells, Graph, int]:
-    """Each point's cell, the cells, their graph, and the most must-neighbours that any cell has.
+    geometry: Geometry, radius: float, limits: Limits, budget: Budget
+) -> tuple[np.ndarray, Joined]:
+    """Each point's cell, and the cells with their graph.
 
     `radius` must be well below a quarter of `allowed - covered`.
     """
-    n = len(geometry.key)
+    n, (covered, allowed) = len(geometry.key), limits
     leader, spread = budget.full(n, -1, np.int32), budget.full(n, 0, np.float64)
     row = budget.empty(n + 64, np.float64)
     done = 0
@@ -56,22 +75,22 @@ def join_cells(
     while True:
         cell, cells = _number(geometry, leader, spread, allowed, budget)
         graph = _empty_graph(cells, allowed, budget)
+        joined = Joined(cells, graph, limits)
         if geometry.kind != MATRIX:
             bounds = power_bound(geometry.kind, covered), power_bound(geometry.kind, allowed)
             is_squared = geometry.kind == EUCLIDEAN
             slopes = (2 * covered, 2 * allowed, 1.0) if is_squared else (1.0, 1.0, 0.0)
-            _fill(_join_by_centres, (cells, bounds, slopes, graph, row), graph, budget)
+            _fill(_join_by_centres, (joined, bounds, slopes, row), graph, budget)
             break
         torn = np.zeros(len(cells.centre), np.bool_)
         scratch = np.empty(n, np.uint8), np.zeros(len(torn), np.uint8)
-        arguments = (cells, _members(cell), covered, allowed, graph, torn, scratch)
-        _fill(_join_by_members, arguments, graph, budget)
+        _fill(_join_by_members, (joined, _members(cell), torn, scratch), graph, budget)
         if not torn.any():
             break
         # Single points never conflict, nor does a part of a cell where the whole did not.
         loose = np.flatnonzero(torn[cell])
         leader[loose], spread[loose] = loose, 0.0
-    return cell, cells, graph, _most_neighbours(graph)
+    return cell, joined
 
 
 class _Members(NamedTuple):
@@ -118,6 +137,8 @@ def _empty_graph(cells: Cells, allowed: float, budget: Budget) -> Graph:
     low, high = (budget.empty(len(cells.centre), np.int64) for _ in range(2))
     _bands(cells, allowed, low, high)
     ends = (high - low).cumsum()
+    if cells.geometry.kind != MATRIX:
+        budget.expect(ends[-1] * 8 * (len(cells.geometry.table) + 2))
     must, may = (budget.full(ends[-1], 0, np.uint64) for _ in range(2))
     return Graph(low, high, ends - high, must, may)
 
@@ -175,10 +196,9 @@ def _bands(cells: Cells, allowed: float, low: np.ndarray, high: np.ndarray) -> N
 
 @kernel
 def _join_by_centres(
-    cells: Cells,
+    joined: Joined,
     bounds: tuple[float, float],
     slopes: tuple[float, float, float],
-    graph: Graph,
     row: np.ndarray,
     first: int,
 ) -> tuple[int, int]:
@@ -186,34 +206,35 @@ def _join_by_centres(
 
     Each threshold t is moved by the cells' radii s. For squares, (t ± s)² = t² ± s (2t ± s).
     """
-    table, radius = cells.geometry.table, cells.radius
+    geometry, radius, graph = joined.cells.geometry, joined.cells.radius, joined.graph
     (covered, allowed), (covered_slope, allowed_slope, bend) = bounds, slopes
     steps = 0
-    for c in range(first, len(radius)):
+    for top in range(first, len(radius), _PATCH_ROWS):
         if steps > STEPS_PER_CALL:
-            return c, steps
-        low, high = graph.low[c] * 64, min(graph.high[c] * 64, len(radius))
-        powers(cells.geometry.kind, table, c, low, high, row)
-        own = radius[c]
-        for w in range(graph.low[c], graph.high[c]):
-            must = may = ZERO
-            for k in range(min(64, high - w * 64)):
-                power, slack = row[at(w * 64 - low + k)], own + radius[at(w * 64 + k)]
-                flag = ONE << np.uint64(k)
-                must |= flag if power <= covered + slack * (covered_slope + bend * slack) else ZERO
-                may |= flag if power <= allowed - slack * (allowed_slope - bend * slack) else ZERO
-            graph.must[graph.base[c] + w], graph.may[graph.base[c] + w] = must, may
-        steps += (high - low) * (len(table) + 2) // 8
+            return top, steps
+        bottom = min(top + _PATCH_ROWS, len(radius))
+        for left in range(graph.low[top], graph.high[bottom - 1], _PATCH_WORDS):
+            for c in range(top, bottom):
+                start, end = max(left, graph.low[c]), min(left + _PATCH_WORDS, graph.high[c])
+                low, high, own = start * 64, min(end * 64, len(radius)), radius[c]
+                powers(geometry.kind, geometry.table, c, low, high, row)
+                for w in range(start, end):
+                    must = may = ZERO
+                    for k in range(min(64, high - w * 64)):
+                        power, slack = row[at(w * 64 - low + k)], own + radius[at(w * 64 + k)]
+                        near = covered + slack * (covered_slope + bend * slack)
+                        far = allowed - slack * (allowed_slope - bend * slack)
+                        must |= ONE << np.uint64(k) if power <= near else ZERO
+                        may |= ONE << np.uint64(k) if power <= far else ZERO
+                    graph.must[graph.base[c] + w], graph.may[graph.base[c] + w] = must, may
+                steps += max(high - low, 0) * (len(geometry.table) + 2) // 8
     return len(radius), steps
 
 
 @kernel
 def _join_by_members(
-    cells: Cells,
+    joined: Joined,
     members: _Members,
-    covered: float,
-    allowed: float,
-    graph: Graph,
     torn: np.ndarray,
     scratch: tuple[np.ndarray, np.ndarray],
     first: int,
@@ -222,19 +243,19 @@ def _join_by_members(
 
     Without the triangle inequality, must need not imply may. Such cells are marked as `torn`.
     """
-    by_point, by_cell = scratch
+    (cells, graph, limits), (by_point, by_cell) = joined, scratch
     matrix = cells.geometry.table
     steps = 0
     for c in range(first, len(torn)):
         if steps > STEPS_PER_CALL:
             return c, steps
         own = members.by_cell[members.start[c] : members.start[c + 1]]
-        low, high = reach(cells.geometry, cells.centre[c], allowed)
+        low, high = reach(cells.geometry, cells.centre[c], limits.allowed)
         for p in own:
             if p != cells.centre[c]:
-                near_low, near_high = reach(cells.geometry, p, covered)
+                near_low, near_high = reach(cells.geometry, p, limits.covered)
                 low, high = min(low, near_low), max(high, near_high)
-        _classify(matrix, own, low, high, covered, allowed, by_point)
+        _classify(matrix, own, low, high, limits, by_point)
         for k in range(high - low):
             by_cell[at(members.cell[at(low + k)])] |= by_point[k]
         # What lies outside of `low:high` is too far from the centre.
@@ -259,13 +280,7 @@ def _join_by_members(
 
 @helper
 def _classify(
-    matrix: np.ndarray,
-    rows: np.ndarray,
-    low: int,
-    high: int,
-    covered: float,
-    allowed: float,
-    out: np.ndarray,
+    matrix: np.ndarray, rows: np.ndarray, low: int, high: int, limits: Limits, out: np.ndarray
 ) -> None:
     """Mark the points that are near one of the rows, and those that are far from one."""
     for k in range(high - low):
@@ -273,11 +288,12 @@ def _classify(
     for p in rows:
         for k in range(high - low):
             distance = matrix[at(p), at(low + k)]
-            out[k] |= _NEAR * (distance <= covered) + _FAR * (distance > allowed)
+            out[k] |= _NEAR * (distance <= limits.covered) + _FAR * (distance > limits.allowed)
 
 
 @kernel
-def _most_neighbours(graph: Graph) -> int:
+def most_neighbours(graph: Graph) -> int:
+    """The most must-neighbours that any cell has."""
     most = 0
     for c in range(len(graph.low)):
         degree = 0

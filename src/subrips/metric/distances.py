@@ -23,6 +23,22 @@ class Geometry(NamedTuple):
     rounding: float  # A bound on the relative error of a few distances added up.
 
 
+class Limits(NamedTuple):
+    """The raw diameters of one scale: sets up to the first must lie in facets up to the second."""
+
+    covered: float
+    allowed: float
+
+
+@helper
+def add_axis(kind: int, power: float, gap: float) -> float:
+    """One step of `powers`: take the difference along one more axis into account."""
+    if kind == EUCLIDEAN:
+        return power + gap * gap
+    gap = abs(gap)
+    return power + gap if kind == CITYBLOCK else gap if gap > power else power
+
+
 @helper
 def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np.ndarray) -> None:
     """Put the distances from `p` to the points `low:high` at the start of `out`."""
@@ -34,7 +50,7 @@ def distances(kind: int, table: np.ndarray, p: int, low: int, high: int, out: np
 
 def power_bound(kind: int, distance: float) -> float:
     """The greatest value from `powers` for which `distances` gives at most `distance`."""
-    if kind != EUCLIDEAN:
+    if kind != EUCLIDEAN or distance == math.inf:
         return distance
     bound = distance * distance
     while math.sqrt(bound) <= distance:

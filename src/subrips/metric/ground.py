@@ -9,7 +9,8 @@ from ..kernel.budget import Budget
 from . import layout as layouts
 from .cloud import Cloud
 from .distances import MATRIX
-from .grouping import Grouping, compact_order, group
+from .grouping import Grouping, group
+from .leaves import compact_order
 from .members import Members, distances_from, lengths
 from .units import Unit, axes_of
 

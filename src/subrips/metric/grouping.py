@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernel.budget import Budget
+from .leaves import compact_order
 from .members import Members, lengths
 
 # A cell is split in the order of its weight times its spread to this power. A wide cell loosens
@@ -16,20 +17,6 @@ _POWER = 3
 class Grouping(NamedTuple):
     cells: Members
     cell: np.ndarray  # int32: for each of the things grouped, its cell.
-
-
-def compact_order(table: np.ndarray) -> np.ndarray:
-    """The columns in the order of the leaves of a k-d tree, so that each block of 64 is compact."""
-    order = np.arange(table.shape[1])
-    pending = [order]
-    while pending:
-        if len(part := pending.pop()) > 64:
-            coordinates = table[:, part]
-            widest = coordinates[np.ptp(coordinates, axis=1).argmax()]
-            part[:] = part[np.argsort(widest, kind="stable")]
-            middle = (len(part) + 127) // 128 * 64
-            pending += [part[:middle], part[middle:]]
-    return order
 
 
 def group(things: Members, counts: list[int], budget: Budget) -> list[Grouping]:

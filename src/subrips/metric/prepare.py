@@ -37,9 +37,7 @@ def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = 
     if cloud.kind == MATRIX:
         return _of_matrix(cloud.values, cloud.metric)
     _reserve_points(cloud.values, budget)
-    if cloud.sphere:
-        return spaces.of_places(cloud.values, cloud.sphere, cloud.metric)
-    return spaces.of_points(cloud.values, cloud.kind, cloud.metric, cloud.names)
+    return spaces.of_points(cloud)
 
 
 def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Cloud:

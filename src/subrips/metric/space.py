@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from ..kernel.budget import Budget
 from ..kernel.compiled import at, kernel
-from . import gaps
 from . import layout as layouts
-from .distances import EUCLIDEAN, MATRIX, Geometry, distances_from
+from .cloud import Cloud
+from .distances import MATRIX, Geometry, distances_from
+from .gaps import Gaps
 from .layout import Layout
+from .leaves import Leaves, compact_order, leaves_of
+from .units import Unit, axes_of
 
-# Coordinates are scaled by a power of two, which rounds nothing, until their extent is near this
-# power. Squares then neither overflow nor vanish, whatever the caller's unit.
-_EXTENT_EXPONENT = 400
 _LEAST_DISTANCE = 1e-305
 
 _INF = 0x7FF << 52  # The bits of inf.
@@ -37,8 +39,7 @@ class Space:
     metric: str
     layout: Layout
     raw_span: float  # No finite raw distance is greater.
-    exponent: int = 0  # Raw distances are the caller's times two to this power...
-    sphere: float = 0.0  # ...or, if this radius is not zero, chords of the unit sphere.
+    unit: Unit
     is_finite: bool = True  # Whether every pair of points is joined at some radius.
 
     def __len__(self) -> int:
@@ -52,31 +53,25 @@ class Space:
 
     def distance(self, raw: float) -> float:
         """The caller's distance for a raw one."""
-        if self.sphere and raw < math.inf:
-            return 2 * self.sphere * math.asin(min(raw / 2, 1.0))
-        return math.ldexp(raw, -self.exponent)
+        return self.unit.distance(raw)
 
     def raw(self, distance: float) -> float:
         """The threshold that raw distances meet exactly when the caller's meet `distance`."""
         if distance >= self.distance(self.raw_span):
             return self.raw_span
-        if not self.sphere or distance == 0:
-            return math.ldexp(distance, self.exponent)
-        low, high = 0.0, self.raw_span
-        while low < (middle := (low + high) / 2) < high:
-            low, high = (middle, high) if self.distance(middle) <= distance else (low, middle)
-        return low
+        return self.unit.raw(distance)
 
-    def distance_above(self, distance: float, tolerance: float = 0.0) -> float:
+    def distance_above(self, distance: float, budget: Budget, tolerance: float = 0.0) -> float:
         """The least distance between two points that is above `distance`, or inf.
 
         If that is within a factor `1 + tolerance`, the next float above `distance` may stand in.
+        With a tolerance it also stands in where the search would take quadratic time.
         """
         value = self.raw(distance)
         if value >= self.raw_span:
             return math.inf
         wanted = value * (1 + tolerance)
-        above = self._gap(value, 0.0, wanted)[1]
+        above = self._gaps.above(value, wanted, budget)
         if self.distance(above) < _LEAST_DISTANCE:
             raise InputError(
                 f"Two points differ by less than {_LEAST_DISTANCE:g}, where floats lose their "
@@ -84,14 +79,15 @@ class Space:
             )
         return math.nextafter(distance, math.inf) if above <= wanted else self.distance(above)
 
-    def distance_up_to(self, distance: float, tolerance: float = 0.0) -> float:
+    def distance_up_to(self, distance: float, budget: Budget, tolerance: float = 0.0) -> float:
         """The greatest distance between two points that is at most `distance`.
 
         If that is within a factor `1 - tolerance`, a bound of it up to `distance` may stand in.
+        With a tolerance it also stands in where the search would take quadratic time.
         """
         value = self.raw(distance)
         wanted = value * (1 - tolerance)
-        below = self._gap(value, wanted, math.inf)[0]
+        below = self._gaps.up_to(value, wanted, budget)
         return self.distance(value if below >= wanted else below)
 
     @cached_property
@@ -100,50 +96,48 @@ class Space:
         return np.argsort(self.slot)
 
     @cached_property
-    def _blocks(self) -> gaps.Blocks:
-        return gaps.blocks_of(self.geometry, self.position)
+    def leaves(self) -> Leaves:
+        return leaves_of(self.geometry, self.position)
 
-    def _gap(self, value: float, low: float, high: float) -> list[float]:
-        return gaps.gap_around(self.geometry, self._blocks, value, low, high)
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self.geometry, self.leaves)
 
-
-def of_points(points: np.ndarray, kind: int, metric: str, names: tuple[str, ...] = ()) -> Space:
-    """Finite float64 points under one of the three norms."""
-    varying = points.max(axis=0) > points.min(axis=0)
-    axes = points[:, varying] if varying.any() else np.zeros((len(points), 1))
-    exponent = _EXTENT_EXPONENT - math.frexp(np.ptp(axes, axis=0).max())[1]
-    layout = layouts.of_points(points, names)
-    return _of_axes(np.ldexp(axes, exponent), kind, metric, layout, exponent, 0.0)
-
-
-def of_places(radians: np.ndarray, sphere: float, metric: str) -> Space:
-    """Latitudes and longitudes on a sphere of the given radius, under great-circle distance."""
-    latitude, longitude = radians.T
-    # One place has one vector, on the date line and at the poles too.
-    longitude = np.where(
-        np.abs(longitude) >= np.pi, (longitude + np.pi) % (2 * np.pi) - np.pi, longitude
-    )
-    ring = np.where(np.abs(latitude) == np.pi / 2, 0.0, np.cos(latitude))
-    axes = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    layout = layouts.of_places(np.degrees(latitude), np.degrees(longitude))
-    return _of_axes(axes, EUCLIDEAN, metric, layout, 0, sphere)
+    def thinned(self, stride: int) -> "Space":
+        """Every so-manyth point of the sweep, to foresee costs. Its rows are not the caller's."""
+        geometry = self.geometry
+        if geometry.kind == MATRIX:
+            return of_matrix(geometry.table[::stride, ::stride].copy(), self.metric)
+        table, key = geometry.table[:, ::stride].copy(), geometry.key[::stride].copy()
+        slot, rows = _slots(table, np.arange(len(key)))
+        return replace(self, geometry=geometry._replace(table=table, key=key), slot=slot, rows=rows)
 
 
-def _of_axes(
-    axes: np.ndarray, kind: int, metric: str, layout: Layout, exponent: int, sphere: float
-) -> Space:
-    centre = axes.min(axis=0) + np.ptp(axes, axis=0) / 2
-    table = np.ascontiguousarray(np.vstack([axes, centre]).T)
-    key = np.empty(len(axes))
-    distances_from(kind, table, len(axes), key)
-    rounding = (axes.shape[1] + 8) * 2.0**-50
+def of_points(cloud: Cloud) -> Space:
+    """Points under one of the three norms, or places on a sphere."""
+    if cloud.sphere:
+        layout = layouts.of_places(*np.degrees(cloud.values).T)
+    else:
+        layout = layouts.of_points(cloud.values, cloud.names)
+    (table, unit), kind, n = axes_of(cloud), cloud.kind, len(cloud.values)
+    table = np.column_stack([table, table.min(axis=1) + np.ptp(table, axis=1) / 2])
+    key = np.empty(n)
+    distances_from(kind, table, n, key)
+    rounding = (len(table) + 8) * 2.0**-50
     span = 2 * float(key.max()) * (1 + rounding)
     distances_from(kind, table, int(key.argmax()), key)
     sweep = np.argsort(key, kind="stable")
-    table = np.ascontiguousarray(axes[sweep].T)
+    table = table.take(sweep, axis=1)
     geometry = Geometry(kind, table, key[sweep], np.empty((0, 0)), rounding)
-    slot, rows = _slots(table, sweep)
-    return Space(geometry, slot, rows, metric, layout, span, exponent, sphere)
+    return Space(geometry, *_slots(table, sweep), cloud.metric, layout, span, unit)
+
+
+class _Bits(NamedTuple):
+    """Floats as integers, which have the same order but let a minimum run on vectors."""
+
+    matrix: np.ndarray
+    nearest: np.ndarray
+    extremes: np.ndarray  # The greatest finite entry, and the greatest of all.
 
 
 def of_matrix(matrix: np.ndarray, metric: str) -> Space:
@@ -152,24 +146,19 @@ def of_matrix(matrix: np.ndarray, metric: str) -> Space:
     key = matrix[matrix[0].argmax()].copy()
     sweep = np.argsort(key, kind="stable")
     nearest, extremes = np.empty((n, (n + 63) // 64)), np.zeros(2)
+    bits = _Bits(*(array.view(np.int64) for array in (matrix, nearest, extremes)))
     for cycle in _cycles(sweep):
-        first = matrix[cycle[0]].copy()
+        first = bits.matrix[cycle[0]].copy()
         for low in range(0, len(cycle), 512):  # In parts, so that Ctrl-C gets through.
-            _reorder(
-                matrix.view(np.int64),
-                cycle,
-                low,
-                first.view(np.int64),
-                sweep,
-                nearest.view(np.int64),
-                extremes.view(np.int64),
-            )
+            _reorder(bits, cycle, low, first, sweep)
     largest, overall = extremes.tolist()
     layout = layouts.of_matrix(matrix, largest)
     slot, rows = _slots(layout.points.T, sweep)
     layout = replace(layout, points=layout.points[np.argsort(sweep)])
     geometry = Geometry(MATRIX, matrix, key[sweep], nearest, 0.0)
-    return Space(geometry, slot, rows, metric, layout, largest, is_finite=overall < math.inf)
+    return Space(
+        geometry, slot, rows, metric, layout, largest, Unit(), is_finite=overall < math.inf
+    )
 
 
 def _cycles(order: np.ndarray) -> Iterator[np.ndarray]:
@@ -185,19 +174,13 @@ def _cycles(order: np.ndarray) -> Iterator[np.ndarray]:
 
 @kernel
 def _reorder(
-    matrix: np.ndarray,
-    cycle: np.ndarray,
-    low: int,
-    first: np.ndarray,
-    order: np.ndarray,
-    nearest: np.ndarray,
-    extremes: np.ndarray,
+    bits: _Bits, cycle: np.ndarray, low: int, first: np.ndarray, order: np.ndarray
 ) -> None:
     """Move up to 512 rows along a cycle, with their columns put in `order`, in one pass.
 
-    It also finds `nearest`, the greatest finite entry and the greatest of all. The floats come as
-    integers, which have the same order but let the compiler use vectors for a minimum.
+    It also fills `nearest` and `extremes`.
     """
+    matrix, nearest, extremes = bits
     for place in range(low, min(low + 512, len(cycle))):
         row = matrix[cycle[place]]
         source = matrix[cycle[place + 1]] if place + 1 < len(cycle) else first
@@ -213,17 +196,9 @@ def _reorder(
 
 
 def _slots(table: np.ndarray, sweep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the points as the leaves of a k-d tree, so that each block of 64 is compact."""
-    positions = np.arange(len(sweep))
-    pending = [positions]
-    while pending:
-        part = pending.pop()
-        if len(part) <= 64:
-            part.sort()
-            continue
-        coordinates = table[:, part]
-        widest = coordinates[np.ptp(coordinates, axis=1).argmax()]
-        part[:] = part[np.argsort(widest, kind="stable")]
-        middle = (len(part) + 127) // 128 * 64
-        pending += [part[:middle], part[middle:]]
+    """Each position's slot, and each slot's row."""
+    positions = compact_order(table)
+    whole = len(positions) // 64 * 64
+    positions[:whole].reshape(-1, 64).sort()
+    positions[whole:].sort()
     return np.argsort(positions).astype(np.int32), sweep[positions]

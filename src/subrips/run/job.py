@@ -13,7 +13,7 @@ from ..metric.space import Space
 from .given import adopted, space_of
 from .ledger import Ledger
 from .options import Options
-from .pilot import LADDER, affordable_steps, is_affordable
+from .pilot import LADDER, Pilot, affordable_steps
 from .progress import progress_bar
 from .task import WorkerLost
 from .workers import Crew, Workers
@@ -76,11 +76,10 @@ class Job(Generic[L]):
     def _descend(self, workers: Workers) -> type[Exhausted] | None:
         """Attempt each rung of the ladder of tolerances that seems affordable, until one is."""
         space, max_steps = cast(Space, self.data), self.budget.max_steps
-        degree, used = self.ledger.max_degree, self.budget.memory.used
+        pilot, used = Pilot(space, self.options, self.ledger.max_degree), self.budget.memory.used
         for epsilon in LADDER[:-1]:
             self.options = replace(self.options, epsilon=epsilon)
-            crew = Crew(workers, self.budget, 1)
-            if not is_affordable(space, epsilon, self.options, degree, crew):
+            if not pilot.is_affordable(epsilon, Crew(workers, self.budget, 1)):
                 continue
             # The pilot sees only some scales. If another is far worse, go on to the next rung.
             self.budget.max_steps = min(max_steps, affordable_steps(len(space)))

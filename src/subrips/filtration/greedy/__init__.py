@@ -2,19 +2,25 @@
 
 A scale covers every set of diameter up to D by sets of diameter up to F = f D, and the next scale's
 D is g times the least distance left uncovered. With f g = (1+ε)², that is a (1+ε)-interleaving.
+
+Small sets with a point in a dense region are covered by balls on a `lattice`. The other points are
+cut into `tiles`, and a sweep through each finds `cliques` that cover the rest.
 """
 
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from ...kernel import bitsets
 from ...kernel.bitsets import Sets
 from ...kernel.budget import Budget
 from ...metric.cells import join_cells
-from ...metric.distances import MATRIX
+from ...metric.distances import MATRIX, Limits
 from ...metric.space import Space
 from ..absorb import absorb
 from ..contract import Step
+from . import lattice, tiles
 from .cliques import cover_cliques
 
 __all__ = ["absorb", "cover", "plan"]
@@ -24,7 +30,7 @@ __all__ = ["absorb", "cover", "plan"]
 _STRETCH_POWER = 1.512
 
 
-def plan(space: Space, epsilon: float) -> Iterator[Step]:
+def plan(space: Space, epsilon: float, budget: Budget) -> Iterator[Step]:
     stretch = (1 + epsilon) ** _STRETCH_POWER
     if epsilon >= 0.5:  # From F = 2 D on, a scale adds at most one facet a point, in any metric.
         stretch = max(stretch, 2.0)
@@ -32,10 +38,10 @@ def plan(space: Space, epsilon: float) -> Iterator[Step]:
     tolerance = min(epsilon, 1) / 200  # Gaps between distances that are not worth looking for.
     covered = outer = 0.0
     while True:
-        allowed = stretch * covered
-        outer = max(outer, space.distance_up_to(allowed, tolerance) / 2)
+        allowed, own = stretch * covered, budget.for_task()
+        outer = max(outer, space.distance_up_to(allowed, own, tolerance) / 2)
         everything = allowed >= space.distance(space.raw_span) and space.is_finite
-        uncovered = math.inf if everything else space.distance_above(covered, tolerance)
+        uncovered = math.inf if everything else space.distance_above(covered, own, tolerance)
         inner = math.inf if uncovered == math.inf else math.nextafter(uncovered / 2, 0)
         thresholds = (space.raw(covered), space.raw(allowed))
         yield Step(allowed / (2 + 2 * epsilon), max(inner, covered / 2), outer, thresholds)
@@ -57,14 +63,43 @@ def _fineness(space: Space) -> int:
 
 
 def cover(space: Space, step: Step, budget: Budget) -> Sets:
-    covered, allowed = step.thresholds
-    if allowed >= space.raw_span and space.is_finite:  # `plan` counts on this one set.
+    limits = Limits(*step.thresholds)
+    if limits.allowed >= space.raw_span and space.is_finite:  # `plan` counts on this one set.
         return bitsets.from_members([space.slot])
-    radius = (allowed - covered) / _fineness(space)
-    if radius < 4 * allowed * space.geometry.rounding:
+    parts, rest = _by_balls(space, limits, budget)
+    for tile in tiles.tiles(space.geometry, rest, limits):
+        parts.append(_by_sweep(space, tile, limits, budget))
+    return parts[0] if len(parts) == 1 else bitsets.concatenate(parts, budget)
+
+
+def _by_balls(space: Space, limits: Limits, budget: Budget) -> tuple[list[Sets], np.ndarray]:
+    """Balls, if any, and the other points: a small set lies in a ball or has only those points."""
+    if shape := lattice.lattice_for(space.geometry, limits):
+        is_crowded = lattice.crowded_leaves(space.leaves, shape)
+        if is_crowded.any():
+            balls = lattice.cover_by_balls(space.leaves, shape, is_crowded, budget)
+            # From F = 2 D on, the sweep adds at most one facet a point, and so must the balls.
+            is_loose = limits.allowed >= 2 * limits.covered
+            most = np.count_nonzero(is_crowded[space.slot >> 6]) if is_loose else math.inf
+            if balls is not None and bitsets.count(balls) <= most:
+                return [balls], np.flatnonzero(~is_crowded[space.slot >> 6])
+    return [], np.arange(len(space))
+
+
+def _by_sweep(space: Space, points: np.ndarray, limits: Limits, budget: Budget) -> Sets:
+    geometry, is_part = space.geometry, len(points) < len(space)
+    if is_part:
+        table = geometry.table.take(points, axis=1)
+        budget.hold(table, table.nbytes)
+        geometry = geometry._replace(table=table, key=geometry.key[points])
+    radius = (limits.allowed - limits.covered) / _fineness(space)
+    if radius < 4 * limits.allowed * geometry.rounding:
         radius = 0.0
-    cell, cells, graph, degree = join_cells(space.geometry, radius, covered, allowed, budget)
-    cliques = cover_cliques(cells, graph, degree, covered, allowed, budget)
-    del graph
-    members = bitsets.partition(cell[space.position], len(cells.centre), budget)
+    cell, joined = join_cells(geometry, radius, limits, budget)
+    cliques, n_cells = cover_cliques(joined, budget), len(joined.cells.centre)
+    del joined
+    if is_part:
+        members = bitsets.from_pairs(cell, space.slot[points], n_cells)
+    else:
+        members = bitsets.partition(cell[space.position], n_cells, budget)
     return bitsets.unite(members, cliques, budget)

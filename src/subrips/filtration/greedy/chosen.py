@@ -1,7 +1,4 @@
-"""The facets that the greedy sweep has chosen, kept so that it can ask whether one holds a set.
-
-A set of cells is a run of words, of which `words[base + w]` is the w-th of the whole sweep.
-"""
+"""The facets that the greedy sweep has chosen, kept so that it can ask whether one holds a set."""
 
 from typing import NamedTuple
 
@@ -14,6 +11,14 @@ from ...kernel.compiled import at, helper
 COUNT, _OPEN, NEAR, _NEAR_WORD = range(4)
 
 
+class Run(NamedTuple):
+    """A set of cells: `words[base + w]` is word `w` of the sweep, for `w` in `low:high`."""
+
+    base: int
+    low: int
+    high: int
+
+
 class Index(NamedTuple):
     """Ever narrower lists of the facets that can still be of use."""
 
@@ -21,7 +26,8 @@ class Index(NamedTuple):
     near: np.ndarray  # Those that meet this word...
     near_word: np.ndarray  # ...with their members there.
     holding: np.ndarray  # Those that hold `x`...
-    signature: np.ndarray  # ...with their signatures.
+    signature: np.ndarray  # ...with their signatures...
+    masks: np.ndarray  # ...under these, as in `sample_masks`.
     state: np.ndarray
 
 
@@ -41,11 +47,9 @@ def _signature(words: np.ndarray, first: int, width: int, masks: np.ndarray) -> 
 
 
 @helper
-def facets_holding(
-    x: int, low: int, high: int, masks: np.ndarray, facets: Sets, index: Index
-) -> int:
+def facets_holding(x: int, low: int, high: int, facets: Sets, index: Index) -> int:
     """Fill `index.holding`, and return its length."""
-    state = index.state
+    state, masks = index.state, index.masks
     if state[_NEAR_WORD] != low:
         still = near = 0
         for k in range(state[_OPEN]):
@@ -68,11 +72,9 @@ def facets_holding(
 
 
 @helper
-def register(
-    f: int, low: int, high: int, masks: np.ndarray, facets: Sets, index: Index, holding: int
-) -> None:
+def register(f: int, low: int, high: int, facets: Sets, index: Index, holding: int) -> None:
     """Enter a new facet that holds the cell at hand."""
-    state = index.state
+    state, masks = index.state, index.masks
     base, end = _extent(facets, f)
     index.open[state[_OPEN]] = index.near[state[NEAR]] = index.holding[holding] = f
     index.near_word[state[NEAR]] = facets.word[base + low]
@@ -83,17 +85,9 @@ def register(
 
 
 @helper
-def is_covered(
-    stack: np.ndarray,
-    base: int,
-    low: int,
-    high: int,
-    masks: np.ndarray,
-    facets: Sets,
-    index: Index,
-    holding: int,
-) -> bool:
-    signature = _signature(stack, base + low, high - low, masks)
+def is_covered(stack: np.ndarray, run: Run, facets: Sets, index: Index, holding: int) -> bool:
+    base, low, high = run
+    signature = _signature(stack, base + low, high - low, index.masks)
     for k in range(holding - 1, -1, -1):  # The newest facets reach furthest ahead.
         if signature & ~index.signature[at(k)]:
             continue

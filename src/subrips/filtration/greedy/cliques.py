@@ -9,25 +9,24 @@ import numpy as np
 from ...kernel.bitsets import ONE, Sets, bit, sample_masks
 from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, kernel
-from ...metric.cells import Cells, Graph
+from ...metric.cells import Joined, most_neighbours
 from ...metric.distances import MATRIX
-from .chosen import COUNT, NEAR, Index, facets_holding, is_covered, register
+from .chosen import COUNT, NEAR, Index, Run, facets_holding, is_covered, register
 from .moves import Search, end_of, grow, split, unjoined_pair
 
 _CELL, _DEPTH = range(2)  # Entries of `Search.state`.
 
 
-def cover_cliques(
-    cells: Cells, graph: Graph, degree: int, covered: float, allowed: float, budget: Budget
-) -> Sets:
+def cover_cliques(joined: Joined, budget: Budget) -> Sets:
     """May-cliques, as sets of cells, such that each must-clique lies in one."""
+    cells, graph, _ = joined
     n, width = len(cells.centre), int((graph.high - graph.low).max())
     axes = 1 if cells.geometry.kind == MATRIX else len(cells.geometry.table)
     longest = min(n, width * 64)
     search = Search(
         np.zeros(2, np.int64),
-        budget.empty((degree + 1) * width, np.uint64),
-        np.zeros((3, n // 64 + 1), np.uint64),
+        budget.empty((most_neighbours(graph) + 1) * width, np.uint64),
+        np.zeros((2, n // 64 + 1), np.uint64),
         budget.empty(longest, np.int64),
         budget.empty(axes * longest, np.float64).reshape(axes, longest),
         budget.empty(longest, np.float64),
@@ -40,39 +39,30 @@ def cover_cliques(
         budget.full(room, 0, np.int64), *(budget.empty(room, t) for t in (np.int32, np.uint64))
     )
     lists = [budget.empty(room, t) for t in ("i4", "i4", "u8", "i4", "u8")]
-    index = Index._make([*lists, np.array([0, 0, 0, -1])])
+    index = Index._make([*lists, np.zeros(n // 64 + 1, np.uint64), np.array([0, 0, 0, -1])])
     while search.state[_CELL] < n:
         count = index.state[COUNT]
         needed = facets.start[count] + width
         start = budget.with_room(facets.start, count + 2)
         facets = Sets(start, *(budget.with_room(array, needed) for array in facets[1:]))
         lists = [budget.with_room(array, len(start)) for array in lists]
-        index = Index._make([*lists, index.state])
-        budget.spend(_sweep(cells, graph, covered, allowed, search, index, facets))
+        index = Index._make([*lists, index.masks, index.state])
+        budget.spend(_sweep(joined, search, index, facets))
     start = facets.start[: index.state[COUNT] + 1]
     return Sets(start, facets.block[: start[-1]], facets.word[: start[-1]])
 
 
 @kernel
-def _sweep(
-    cells: Cells,
-    graph: Graph,
-    covered: float,
-    allowed: float,
-    search: Search,
-    index: Index,
-    facets: Sets,
-) -> int:
+def _sweep(joined: Joined, search: Search, index: Index, facets: Sets) -> int:
     """Go on until the sweep ends, `facets` is full or it is time to report. Returns the steps."""
-    state, stack = search.state, search.stack
+    graph, state, stack = joined.graph, search.state, search.stack
     steps = 0
-    while state[_CELL] < len(cells.centre):
+    while state[_CELL] < len(graph.low):
         x = state[_CELL]
         low, high = x >> 6, end_of(graph.must, graph.base[x], graph.high[x])
         width = high - low
-        masks = search.spare[2]
-        sample_masks(graph.must, graph.base[x] + low, width, masks)
-        holding = facets_holding(x, low, high, masks, facets, index)
+        sample_masks(graph.must, graph.base[x] + low, width, index.masks)
+        holding = facets_holding(x, low, high, facets, index)
         steps += index.state[NEAR] // 4 + holding * width // 4 + 32
         if state[_DEPTH] == 0:
             for k in range(width):
@@ -85,19 +75,19 @@ def _sweep(
             if full or count + 2 > len(facets.start) or steps > STEPS_PER_CALL:
                 return steps
             base = (state[_DEPTH] - 1) * width - low
-            end = end_of(stack, base, high)
+            run = Run(base, low, end_of(stack, base, high))
             steps += holding + width + 32
-            if is_covered(stack, base, low, end, masks, facets, index, holding):
+            if is_covered(stack, run, facets, index, holding):
                 state[_DEPTH] -= 1
                 continue
-            size, u, v = unjoined_pair(cells, graph, search, base, low, end, covered, allowed)
-            steps += size * (len(search.local) + 4)
-            if u >= 0:
-                steps += split(cells, graph, search, base, width, low, end, size, u, v, covered)
+            pair = unjoined_pair(joined, search, run)
+            steps += pair.size * (len(search.local) + 4)
+            if pair.u >= 0:
+                steps += split(joined, search, run, width, pair)
                 state[_DEPTH] += 1
             else:
-                steps += grow(cells, graph, search, base, x, end, facets, count, allowed)
-                register(count, low, high, masks, facets, index, holding)
+                steps += grow(joined, search, run, x, facets, count)
+                register(count, low, high, facets, index, holding)
                 holding += 1
                 state[_DEPTH] -= 1
         state[_CELL] += 1

@@ -1,7 +1,7 @@
 """The greedy sweep's moves on the set at the top of its stack: find a far pair, split, or grow.
 
 Only the bit rows decide what is right. Distances merely steer, so they need obey no triangle
-inequality. A set of cells is a run of words, of which `words[base + w]` is the w-th of the sweep.
+inequality.
 """
 
 from typing import NamedTuple
@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.bitsets import ONE, ZERO, Sets, bit, lowest_bit, popcount
-from ...kernel.compiled import at, helper
+from ...kernel.compiled import at, helper, whole
 from ...kernel.heap import heapify, pop
-from ...metric.cells import Cells, Graph
+from ...metric.cells import Cells, Graph, Joined
 from ...metric.distances import MATRIX, distances
+from .chosen import Run
 
 _SAMPLE = 96  # A larger set is first searched in a sample.
 _CORNERS = 8  # Half as many serve in the plane, but leave a third more edges in space.
@@ -23,13 +24,21 @@ class Search(NamedTuple):
 
     state: np.ndarray  # The cell at hand, and the depth of the stack.
     stack: np.ndarray
-    spare: np.ndarray  # Three sets, each indexed by word of the whole sweep.
+    spare: np.ndarray  # Two sets, each indexed by word of the whole sweep.
     members: np.ndarray  # Cells of the set at hand...
     local: np.ndarray  # ...their coordinates...
     row: np.ndarray  # ...and their distances from one of them.
     score: np.ndarray
     apart: np.ndarray  # The distance from the nearest corner.
     heap: np.ndarray
+
+
+class Pair(NamedTuple):
+    """Two places among the first `size` of `Search.members`, or -1 for no pair."""
+
+    size: int
+    u: int
+    v: int
 
 
 @helper
@@ -48,19 +57,12 @@ def _has(rows: np.ndarray, graph: Graph, c: int, other: int) -> bool:
 
 @helper
 def _list(
-    cells: Cells,
-    search: Search,
-    words: np.ndarray,
-    base: int,
-    low: int,
-    high: int,
-    size: int,
-    thinning: np.uint64,
+    cells: Cells, search: Search, words: np.ndarray, run: Run, size: int, thinning: np.uint64
 ) -> int:
     """Append a set's cells to the first `size` of `search.members`. Returns the new size."""
     first = size
-    for w in range(low, high):
-        word = words[at(base + w)] & thinning
+    for w in range(run.low, run.high):
+        word = words[at(run.base + w)] & thinning
         while word:
             search.members[at(size)] = w * 64 + lowest_bit(word)
             word &= word - ONE
@@ -94,20 +96,9 @@ def _greatest(values: np.ndarray, size: int) -> int:
 
 
 @helper
-def unjoined_pair(
-    cells: Cells,
-    graph: Graph,
-    search: Search,
-    base: int,
-    low: int,
-    high: int,
-    covered: float,
-    allowed: float,
-) -> tuple[int, int, int]:
-    """List the set, and find two far cells that no must-edge joins, as places in the list.
-
-    Returns the list's size and the places, which are -1 if the set should become a facet.
-    """
+def unjoined_pair(joined: Joined, search: Search, run: Run) -> Pair:
+    """List the set, and find two far cells with no must-edge, or none if it is a may-clique."""
+    (cells, graph, (covered, allowed)), (base, low, high) = joined, run
     stack, members = search.stack, search.members
     total = 0
     for w in range(high - low):
@@ -119,16 +110,16 @@ def unjoined_pair(
     if total > 4 * _SAMPLE:
         thinning = np.uint64(0x0101010101010101)
     while True:
-        size = _list(cells, search, stack, base, low, high, 0, thinning)
+        size = _list(cells, search, stack, run, whole(0), thinning)
         u = v = 0
         for turn in range(3 if size else 0):
             _measure(cells, search, v, size)
             u, v = v, _greatest(search.row, size)
             if turn and not _has(graph.may, graph, members[u], members[v]):
-                return size, u, v
+                return Pair(size, u, v)
         # Where any two neighbours of `x` may be joined, one facet serves for the whole set.
         if size and allowed < 2 * covered and not _has(graph.must, graph, members[u], members[v]):
-            return size, u, v
+            return Pair(size, u, v)
         if size == total:
             break
         thinning = ~ZERO
@@ -142,8 +133,8 @@ def unjoined_pair(
             for v in range(size):
                 if not _has(graph.may, graph, c, members[v]):
                     _measure(cells, search, u, size)
-                    return size, u, v
-    return size, -1, -1
+                    return Pair(size, u, v)
+    return Pair(size, whole(-1), whole(-1))
 
 
 @helper
@@ -162,24 +153,13 @@ def _trim(words: np.ndarray, low: int, high: int) -> tuple[int, int]:
 
 
 @helper
-def split(
-    cells: Cells,
-    graph: Graph,
-    search: Search,
-    base: int,
-    width: int,
-    low: int,
-    high: int,
-    size: int,
-    u: int,
-    v: int,
-    covered: float,
-) -> int:
+def split(joined: Joined, search: Search, run: Run, width: int, pair: Pair) -> int:
     """Widen a far pair into sets U and V with no must-edge between them.
 
     No must-clique meets both, so the set S on top of the stack gives way to S - U and S - V.
     `search.row` holds the distances from `u`.
     """
+    graph, (base, low, high), (size, u, v) = joined.graph, run, pair
     stack, members = search.stack, search.members
     around_v, around_u = search.spare[0], search.spare[1]
     for w in range(low, high):
@@ -187,7 +167,7 @@ def split(
     _strike(around_v, low, high, graph, members[u])
     v_low, v_high = _trim(around_v, low, high)
     # U takes all the excess distance: sharing it evenly doubled the edges of a solid cube.
-    share = search.row[v] - covered
+    share = search.row[v] - joined.limits.covered
     rows = 0
     for k in range(size):
         if search.row[k] < share and not _has(graph.must, graph, members[k], members[v]):
@@ -239,34 +219,24 @@ def _score(cells: Cells, search: Search, core: int, size: int) -> None:
 
 
 @helper
-def grow(
-    cells: Cells,
-    graph: Graph,
-    search: Search,
-    base: int,
-    x: int,
-    end: int,
-    facets: Sets,
-    count: int,
-    allowed: float,
-) -> int:
+def grow(joined: Joined, search: Search, run: Run, x: int, facets: Sets, count: int) -> int:
     """Grow the listed may-clique into a maximal one, and write that after `count` facets."""
-    members = search.members
+    (cells, graph, (_, allowed)), members = joined, search.members
     low, high = graph.low[x], graph.high[x]
     grown, extra = search.spare[0], search.spare[1]
     for w in range(low, high):
         grown[at(w)] = graph.may[at(graph.base[x] + w)]
     core = 0
-    for w in range(x >> 6, end):
-        core += popcount(search.stack[at(base + w)])
+    for w in range(run.low, run.high):
+        core += popcount(search.stack[at(run.base + w)])
     for k in range(core):
         _keep_allowed(grown, low, high, graph, members[k])
     low, high = _trim(grown, low, high)
     for w in range(low, high):
         extra[at(w)] = grown[at(w)]
-    for w in range(x >> 6, end):
-        extra[at(w)] &= ~search.stack[at(base + w)]
-    size = _list(cells, search, extra, 0, low, high, core, ~ZERO)
+    for w in range(run.low, run.high):
+        extra[at(w)] &= ~search.stack[at(run.base + w)]
+    size = _list(cells, search, extra, Run(whole(0), low, high), core, ~ZERO)
     if size > core:
         _score(cells, search, core, size)
         unit = 2**20 / allowed if allowed else 0.0

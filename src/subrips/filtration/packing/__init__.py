@@ -25,7 +25,7 @@ __all__ = ["absorb", "cover", "plan"]
 _WORDS_PER_SIFT = 1 << 17
 
 
-def plan(space: Space, epsilon: float) -> Iterator[Step]:
+def plan(space: Space, epsilon: float, budget: Budget) -> Iterator[Step]:
     """Radius 0, and then Q.
 
     Raises:
@@ -34,15 +34,15 @@ def plan(space: Space, epsilon: float) -> Iterator[Step]:
     slack = triangle_slack(space)
     raw_before, diameter = -1.0, 0.0
     while True:
-        allowed = (1 + epsilon) * diameter
+        allowed, own = (1 + epsilon) * diameter, budget.for_task()
         # Each simplex also lies in a ball, which is the better bound from ε = 1 on.
         widest = min(allowed, 2 * diameter + slack.at(2 * diameter))
-        uncovered = space.distance_above(diameter)
+        uncovered = space.distance_above(diameter, own)
         inner = math.inf if uncovered == math.inf else math.nextafter(uncovered / 2, 0)
         yield Step(
             diameter / 2,
             max(inner, diameter / 2),
-            space.distance_up_to(widest) / 2,
+            space.distance_up_to(widest, own) / 2,
             (raw_before, *thresholds(space, diameter, epsilon, slack)),
         )
         if uncovered == math.inf:

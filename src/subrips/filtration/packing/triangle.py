@@ -43,9 +43,9 @@ def triangle_slack(space: Space) -> Slack:
         InputError: A matrix breaks the triangle inequality by more than rounding.
         LimitError: A matrix has too many triangles to check.
     """
-    if space.sphere:
+    if space.unit.sphere:
         # The arcsine halves the digits near the antipode, and vectors are a little off the sphere.
-        return Slack(1e-6, 1e-13 * space.sphere)
+        return Slack(1e-6, 1e-13 * space.unit.sphere)
     if space.geometry.kind != MATRIX:
         # The square of a raw gap below 2^-511 loses digits.
         return Slack(space.geometry.rounding, space.distance(2.0**-500))
