@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from .cache import keep_on_disk
+from .inlined import teach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,5 +40,5 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, _njit(_nrt=False, error_model="numpy", **options)(function))
+    teach(function)
+    return function

@@ -1,0 +1,60 @@
+"""Helpers that become machine code only as part of the kernels that call them.
+
+Under `njit`, Numba would optimise each helper and generate its machine code, and do both again in
+every caller above it. It would also compile a helper once more for each constant and each width of
+integer that it is passed. Together that doubles the wait of a first run.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba.core import compiler, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import lower_builtin
+
+
+class _Unfinished(JITCodeLibrary):
+    """Code that can only be linked into other code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def teach(function: Callable[..., Any]) -> None:
+    """Let compiled code call a plain function, with arguments by position."""
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, args: tuple, keywords: dict) -> Any:
+            widened = tuple(map(_widened, args))
+            return signature(_compiled(function, widened).signature.return_type, *widened)
+
+    def call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        found = _compiled(function, sig.args)
+        context.add_linking_libs([found.library])
+        return context.call_internal(builder, found.fndesc, sig, args)
+
+    infer_global(function, types.Function(Typing))
+    lower_builtin(function, types.VarArg(types.Any))(call)
+
+
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+
+
+@cache
+def _compiled(function: Callable[..., Any], args: tuple) -> Any:
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
+    flags.nrt, flags.error_model = False, "numpy"
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    library = _Unfinished(contexts[1].codegen(), function.__qualname__)
+    return compiler.compile_extra(*contexts, function, args, None, flags, {}, library)
