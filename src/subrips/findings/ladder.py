@@ -44,15 +44,20 @@ class Ladder:
         weights = self.weights[sites] / self.weights[sites].sum()
         return np.array([np.log(np.maximum(r.crowding[sites], 1)) @ weights for r in self.rungs])
 
-    def slope(self, growth: np.ndarray, low: float, high: float) -> float:
-        """The power of the radius by which crowding grows from one count to another.
+    def radius_at(self, sites: np.ndarray | slice, count: float) -> float:
+        """Where these sites' crowding reaches a count, as far as the ladder goes."""
+        growth = np.maximum.accumulate(self.growth(sites)) + 1e-9 * np.arange(len(self.rungs))
+        return float(np.exp(np.interp(np.log(count), growth, self.log_radii)))
 
-        At small counts it is some three quarters of the data's own dimension.
+    def dimension(self, sites: np.ndarray, start: float, end: float) -> float:
+        """The power by which the mass around some sites grows from one radius to another.
+
+        The largest facet at a point has it and some 1.3 standard deviations more than its share.
         """
-        growth = np.maximum.accumulate(growth) + 1e-9 * np.arange(len(growth))
-        ends = np.clip(np.log([low, high]), growth[0], growth[-1])
-        start, end = np.interp(ends, growth, self.log_radii)
-        return float((ends[1] - ends[0]) / (end - start)) if ends[1] > ends[0] + 0.2 else np.nan
+        mass = (np.sqrt(np.exp(self.growth(sites)) - 0.58) - 0.65) ** 2 + 0.05
+        ends = np.clip(np.log([start + 5e-324, end + 5e-324]), *self.log_radii[[0, -1]])
+        before, after = np.interp(ends, self.log_radii, np.log(mass))
+        return float((after - before) / max(ends[1] - ends[0], 0.1))
 
     @cached_property
     def grain(self) -> float:
@@ -61,9 +66,15 @@ class Ladder:
 
     @cached_property
     def power(self) -> float:
-        """`slope` for the whole data, just above the grain."""
-        found = self.slope(self._growth, min(self.grain, self.n_points / 8), 4 * self.grain)
-        return found if found > 0 else 1.0
+        """That of the radius by which crowding grows, just above the grain.
+
+        At such counts it is some three quarters of the data's own dimension.
+        """
+        growth = np.maximum.accumulate(self._growth) + 1e-9 * np.arange(len(self.rungs))
+        counts = [min(self.grain, self.n_points / 8), 4 * self.grain]
+        low, high = np.clip(np.log(counts), growth[0], growth[-1])
+        start, end = np.interp([low, high], growth, self.log_radii)
+        return float((high - low) / (end - start)) if high > low + 0.2 and end > start else 1.0
 
     @cached_property
     def sparsity(self) -> np.ndarray:
@@ -72,7 +83,7 @@ class Ladder:
         It is the mean logarithm of the radii at which its crowding reaches the counts from the
         grain to four times that, times `power`.
         """
-        low = min(self.grain, self.n_points / 16)
+        low = min(self.grain / 2, self.n_points / 16)
         spans, total = np.diff(self.log_radii), np.zeros(len(self.weights))
         most = np.ones(len(self.weights))
         before = None

@@ -10,7 +10,9 @@ from ..kernel import bitsets
 from ..kernel.budget import Budget
 from .ladder import Ladder
 from .rung import Rung, strength
+from .standing import verdict
 
+_HOME = 0.8  # A loop lies in a cluster that has this share of its points.
 _FINER = 2.2  # A loop is looked at again at its radius over this.
 _GAP_DEPTH, _GAP_STRENGTH = 0.25, 2.9
 
@@ -23,6 +25,48 @@ class Loop(NamedTuple):
     @property
     def high(self) -> int:
         return int(self.rung.bars[1].high[self.index])
+
+    @property
+    def strength(self) -> float:
+        return float(self.rung.bars[1].strength[self.index])
+
+
+class ClearLoops:
+    """The loops that stand clear at each rung, worked out when they are first asked for."""
+
+    def __init__(self, ladder: Ladder) -> None:
+        self.ladder = ladder
+        self._known: dict[Rung, list[tuple[Loop, np.ndarray]]] = {}
+
+    def at(self, rung: Rung) -> list[tuple[Loop, np.ndarray]]:
+        """Those that bridge no gap, each with its sites. At a radius asked for, all."""
+        if rung not in self._known:
+            ladder, count = self.ladder, verdict(self.ladder, rung, 1).count
+            found = [loop_at(rung, index) for index in range(count)]
+            found = [one for one in found if ladder.asked or not bridges_a_gap(ladder, one)]
+            self._known[rung] = [(one, walk(one, ladder.sparsity)) for one in found]
+        return self._known[rung]
+
+    def best(self, labels: np.ndarray) -> list[Loop]:
+        """The most that any rung has within clusters, where the weakest of them is strongest."""
+        best: list[Loop] = []
+        merit = (0, np.inf)
+        counts = {rung: verdict(self.ladder, rung, 1).count for rung in self.ladder.certified(1)}
+        hopes = {rung: (k, rung.bars[1].strength[k - 1]) for rung, k in counts.items() if k}
+        for rung in sorted(hopes, key=lambda rung: hopes[rung], reverse=True):
+            if (counts[rung], rung.bars[1].strength[: max(merit[0], 1)].min()) > merit:
+                found = [one for one, sites in self.at(rung) if home(labels[sites]) is not None]
+                if found and (own := (len(found), found[-1].strength)) > merit:
+                    best, merit = found, own
+        return best
+
+
+def home(labels: np.ndarray) -> int | None:
+    """The cluster in which a loop with these labels lies, if any. It is -1 if none is near."""
+    counts = np.bincount(labels[labels >= 0], minlength=1)
+    if not counts.any():
+        return -1
+    return int(counts.argmax()) if counts.max() >= _HOME * counts.sum() else None
 
 
 def loop_at(rung: Rung, index: int) -> Loop:

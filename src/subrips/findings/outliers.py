@@ -7,7 +7,8 @@ import numpy as np
 from .ladder import Ladder
 
 _BIN, _BLUR = 0.03, 0.12  # In sparsity, whose noise is about 0.2.
-_DIP, _DIP_STRENGTH = 0.8, 2.0
+_TILT = 1.0
+_DIP, _DIP_STRENGTH = 0.2, 1.5
 _FENCE, _LEAST_SPREAD = 3.0, 0.35
 
 
@@ -29,10 +30,7 @@ def limits(ladder: Ladder, labels: np.ndarray, cores: Sequence[np.ndarray]) -> n
         own = (labels == label) & (sparsity <= background)
         own = own if own.any() else labels == label
         low, high = quantiles(sparsity[own], weights[own], [0.25, 0.75])
-        fence = max(
-            high + _FENCE * max(high - low, _LEAST_SPREAD),
-            floor * (len(cores) > 1 and not labels.any()),
-        )
+        fence = high + _FENCE * max(high - low, _LEAST_SPREAD)
         found.append(max(min(background, fence), high))
     return np.array(found)
 
@@ -44,8 +42,22 @@ def _dip(ladder: Ladder, floor: float) -> float:
     counts = np.bincount((ladder.sparsity / _BIN).astype(np.int64), ladder.weights / unit)
     bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) * _BIN / _BLUR) ** 2)
     height = np.convolve(counts, bell)[reach:-reach]
-    rim = np.minimum(np.maximum.accumulate(height), np.maximum.accumulate(height[::-1])[::-1])
-    depth = (rim - height) / np.sqrt(rim + height + 1e-9)
     places = (np.arange(len(height)) + 0.5) * _BIN
-    depth[(places < floor) | (height > _DIP * rim)] = 0
-    return float(places[depth.argmax()]) if depth.max() >= _DIP_STRENGTH else np.inf
+    # Weighted by the room that they take, the points of a bell curve's tail make no new hill.
+    tilt = np.exp(_TILT * np.minimum(places, 600))
+    room = height * tilt
+    left, right = np.maximum.accumulate(room), np.maximum.accumulate(room[::-1])[::-1]
+    summit = (
+        len(room)
+        - 1
+        - np.maximum.accumulate(
+            np.where(room == right, len(room) - 1 - np.arange(len(room)), 0)[::-1]
+        )[::-1]
+    )
+    fall = np.log(np.minimum(left, right) + 1e-9) - np.log(room + 0.5 * tilt)
+    depth = fall / np.sqrt(1 / (height + 0.5) + 1 / (height[summit] + 0.5))
+    depth[(places < floor) | (fall < _DIP)] = 0
+    if depth.max() < _DIP_STRENGTH:
+        return np.inf
+    best = int(depth.argmax())
+    return float(places[best + room[best : summit[best]].argmin()])

@@ -1,0 +1,91 @@
+"""Which clusters are only denser stretches of one curve or one loop."""
+
+import numpy as np
+
+from .basins import basins, facets_at, saddles
+from .clusters import Clustering
+from .ladder import Ladder
+from .loops import ClearLoops, Loop, home
+from .rung import Rung
+
+_CURVE = 1.25  # A dimension below this is a curve's.
+_LEAST_CURVE = 60  # Fewer points cannot show that.
+_RIDGE = 0.08  # A path with less than this share of the peaks' density does not unite them.
+
+# How strong a loop must be to unite clusters, as a share of their strength.
+_IF_APART, _IF_TOUCHING, _IF_WHOLE = 1.5, 0.85, 0.3
+_WHOLE, _WHOLE_STRENGTH = 0.6, 5.0  # A loop is the whole shape if it has this share of the points.
+
+
+def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
+    """The pairs that lie on one curve.
+
+    Both must be curves, and the path between them too: its density is a fair share of theirs, and
+    halving the radius about halves it. Across a gap or a thin background it would fall far more.
+    """
+    curves = [k for k in range(len(found.bars)) if _is_curve(ladder, found.labels == k)]
+    if len(curves) < 2 or ladder.axes == 1:
+        return np.empty((0, 2), np.int64)
+    cores = np.array([_core(ladder, found, k) for k in curves])
+    levels = {rung: _levels(rung, cores) for rung in ladder.rungs}
+    sizes = np.bincount(found.labels + 1, ladder.weights)[1:][curves]
+    size = np.minimum.outer(sizes, sizes)
+    is_ridge = np.zeros((len(curves), len(curves)), np.bool_)
+    for rung, here in levels.items():
+        finer = ladder.near(rung.radius / 2)
+        if 0 < 1.5 * finer.radius < rung.radius:
+            peak = np.minimum.outer(here.diagonal(), here.diagonal())
+            is_valley = (here >= np.maximum(_RIDGE * peak, 8)) & (here <= 0.7 * peak)
+            expected = here * (finer.radius / rung.radius) ** 1.75
+            is_ridge |= is_valley & (2 * peak <= size) & (levels[finer] >= expected)
+    return np.array(curves)[np.argwhere(is_ridge)]
+
+
+def _is_curve(ladder: Ladder, sites: np.ndarray) -> bool:
+    size = ladder.weights[sites].sum()
+    if size < _LEAST_CURVE:
+        return False
+    tops = [ladder.radius_at(sites, top) for top in size / np.array([3, 6, 12]) if top >= 15]
+    return any(ladder.dimension(sites, radius / 2.5, radius) < _CURVE for radius in tops)
+
+
+def _core(ladder: Ladder, found: Clustering, label: int) -> int:
+    sites = found.rung.sites(found.peaks[[label]])
+    return sites[ladder.sparsity[sites].argmin()]
+
+
+def _levels(rung: Rung, cores: np.ndarray) -> np.ndarray:
+    """The densities at which the basins of some sites touch, with their own on the diagonal."""
+    facets, table = facets_at(rung, cores), np.zeros((len(cores), len(cores)), np.int64)
+    peaks, first = np.unique(facets, return_index=True)
+    peaks, first = peaks[peaks >= 0], first[peaks >= 0]
+    if len(peaks):
+        own = saddles(rung, basins(rung, peaks), len(peaks)) + np.diag(rung.sizes[peaks])
+        table[np.ix_(first, first)] = own
+    return table
+
+
+def along_loops(clear: ClearLoops, found: Clustering) -> np.ndarray:
+    """The pairs that lie on a loop which bridges no gap, and which is strong enough beside them.
+
+    Otherwise they stand, and the loop is another story.
+    """
+    pairs = []
+    for rung in clear.ladder.certified(1):
+        for loop, sites in clear.at(rung):
+            if home(found.labels[sites]) is None:
+                visited = np.setdiff1d(found.labels[sites], [-1])
+                if clear.ladder.asked or _unites(clear.ladder, loop, found, visited):
+                    pairs += [(visited[0], other) for other in visited[1:]]
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def _unites(ladder: Ladder, loop: Loop, found: Clustering, visited: np.ndarray) -> bool:
+    high, low, strengths, *_ = (array[found.bars[visited[1:]]] for array in found.rung.bars[0])
+    if np.median((np.sqrt(low) + 1) ** 2 / high) < _RIDGE:  # Even allowing for noise.
+        return False
+    needed = _IF_APART
+    if np.median((low - 1) / high) >= _RIDGE:
+        share = ladder.weights[np.isin(found.labels, visited)].sum() / ladder.n_points
+        needed = _IF_WHOLE if share >= _WHOLE and loop.strength >= _WHOLE_STRENGTH else _IF_TOUCHING
+    return bool(loop.strength >= needed * np.median(strengths))
