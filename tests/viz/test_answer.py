@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex, to_rgba_array
+from scipy.spatial.distance import pdist
 
 import answers
+import cases
 from legible import assert_legible, words
 from subrips.api.findings import Findings
 from subrips.findings.record import Angles, Finding, Reading
@@ -19,10 +21,11 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 FLAT = answers.rings().layout.points
 
 
-def torus():
-    """Two loops whose angles are both known at every row."""
-    base, turn = answers.rings(), np.random.default_rng(0).uniform(0, 2 * np.pi, (2, 87))
-    return replace(base, angles=tuple(map(Angles, turn)))
+def torus(count=2):
+    """Loops of one cluster, whose angles are all known at every row."""
+    base = answers.rings(count)
+    turn = np.random.default_rng(0).uniform(0, 2 * np.pi, (count, len(base.labels)))
+    return replace(base, angles=tuple(map(Angles, turn)), labels=np.minimum(base.labels, 0))
 
 
 def crowded(degrees):
@@ -41,6 +44,7 @@ ANSWERS = {
     "thirty": answers.rings(30),
     "hundreds": answers.rings(130, 10),
     "torus": torus(),
+    "nine loops on the same rows": torus(9),
     "five degrees": crowded(5),
     "no angles": answers.rings(angles=(Angles(np.full(87, np.nan), "No lift."),) * 2),
     "line": answers.rings(layout=of_points(FLAT[:, 1:], ())),
@@ -80,8 +84,53 @@ def test_rows_have_the_colours_of_their_clusters_and_angles():
     places = np.array([palette.ANGLE_COLOURS.index(colour) for colour in drawn[:1200]])
     assert np.abs((places + 0.5) / 48 - np.tile(np.arange(40), 30) / 40).max() < 0.011
     assert set(drawn[1200:]) == {style.OUTLIERS}
-    walk = answer.readings[1].findings[0].points
-    assert np.array_equal(loops.lines[-1].get_xydata(), answer.layout.points[[*walk, walk[0]]])
+
+
+def test_a_loop_is_drawn_closed_and_without_its_zigzags():
+    base = answers.rings(1)
+    jagged = base.layout.points * (1 + 0.1 * (-1) ** np.arange(47))[:, None]
+    loop = replace(base.readings[1].findings[0], points=np.arange(40))
+    readings = base.readings[0], base.readings[1]._replace(findings=(loop,))
+    figure = Findings(replace(base, layout=of_points(jagged, ()), readings=readings)).plot()
+    line = figure.axes[1].lines[-1].get_xydata() @ [1, 1j]
+    assert np.abs(np.abs(line) - 1).max() < 0.02
+    assert np.ptp(np.unwrap(np.angle(line))) == pytest.approx(2 * np.pi)
+
+
+@pytest.mark.parametrize("clusters", [1, 2])
+def test_a_row_near_two_loops_has_the_angle_round_its_own(clusters):
+    base = answers.rings()
+    own, other = (angles.values for angles in base.angles)
+    spilt = Angles(np.where((np.arange(87) < 60) & np.isnan(own), 0, own))
+    stray = Angles(np.where(base.labels < 0, 1, other))
+    labels = np.minimum(base.labels, clusters - 1)
+    [view] = views_of(replace(base, angles=(spilt, stray), labels=labels), 1)
+    assert np.array_equal(view.tones, views_of(base, 1)[0].tones)
+
+
+def test_a_slice_shows_that_a_void_is_hollow():
+    sphere = cases.sphere(np.random.default_rng(0), 600)
+    base, rows = answers.plain(), np.arange(600)
+    void = Reading(0.5, (Finding(2, 0.5, 9, 2, 4, rows),), answers.NOISE)
+    parts = {"labels": 0 * rows, "layout": of_points(sphere, ())}
+    figure = Findings(replace(base, readings=(*base.readings, void), **parts)).plot()
+    rest, cut = (np.hypot(*dots.get_offsets().data.T) for dots in figure.axes[1].collections)
+    assert len(cut) == 150 and rest.min() < 0.3 < 0.7 < cut.min()
+
+
+def test_a_number_stands_where_its_cluster_is_alone():
+    base = answers.rings(outliers=0)
+    crossing = base.layout.points - np.outer(base.labels, [0, 2])
+    clusters = Findings(replace(base, layout=of_points(crossing, ()))).plot().axes[0]
+    assert [text.get_text() for text in clusters.texts] == ["0", "1"]
+    for label, text in enumerate(clusters.texts):
+        distances = np.linalg.norm(crossing - text.get_position(), axis=1)
+        assert distances[base.labels == label].min() < 1e-9
+        assert distances[base.labels != label].min() > 0.8
+
+
+def test_forty_clusters_have_colours_that_differ():
+    assert pdist(to_rgba_array(palette.distinct(40))).min() > 0.1
 
 
 def test_the_bars_span_their_densities_with_the_noise_below():

@@ -90,7 +90,8 @@ def _story(answer: Answer, story: Story) -> str:
     unit = " (km)" * (answer.metric == "geographic")
     verb = "stands" if story.count == 1 else "stand"
     found = counted(story.count, noun(story.degree))
-    return f"At another radius, {found} {verb} clear: see radius={float(story.radius)!r}{unit}."
+    radius = repr(float(story.radius)).removesuffix(".0")
+    return f"At another radius, {found} {verb} clear: see radius={radius}{unit}."
 
 
 def caveats(answer: Answer) -> list[str]:

@@ -10,7 +10,6 @@ from typing import BinaryIO
 from ..errors import InputError
 
 Destination = str | os.PathLike[str]
-Path = Destination
 
 
 def _target(path: Destination) -> str:

@@ -17,7 +17,7 @@ import numpy as np
 from ..errors import InputError, LimitError
 from ..kernel.machine import memory_limit
 from ..version import __version__
-from .atomic import Path, replacing
+from .atomic import Destination, replacing
 
 FORMAT_VERSION = 2  # The newest that can be read.
 
@@ -44,7 +44,7 @@ class _Entry(NamedTuple):
 
 
 def write(
-    path: Path, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], version: int = 1
+    path: Destination, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], version: int = 1
 ) -> None:
     """Write flat arrays atomically, with integers in the narrowest type that holds them.
 

@@ -22,13 +22,13 @@ from ..kernel.budget import MAX_INDEX
 from ..kernel.columns import Columns, zero_columns
 from . import container, invariants
 from .arrays import Arrays, layout_of, parts, require, split_of
-from .atomic import Path
+from .atomic import Destination
 from .container import field
 
 _Named = Iterator[tuple[str, np.ndarray]]
 
 
-def save(result: Modules, path: Path) -> None:
+def save(result: Modules, path: Destination) -> None:
     """Write a result, so that the file is either whole or untouched.
 
     Raises:

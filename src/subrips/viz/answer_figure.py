@@ -13,6 +13,7 @@ from .views import views_of
 _WIDTH = 9.0  # Inches.
 _LABELS = 0.95  # What the words round a panel take, each way.
 _ACROSS = 3
+_WIDE = 0.6  # A picture that is less high than this share of its width needs more room.
 
 
 def compose(figure: Figure, answer: Answer, title: str) -> None:
@@ -22,15 +23,18 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
     scene = flat_scene(answer)
     size = scene.high - scene.low
     shape = 0.4 if scene.kind == "line" else size[1] * scene.stretch / size[0]
-    shape, tall = min(max(shape, 0.45), 1.25), height_for(max(answer.counts))
-    if len(views) == 1:  # It stands beside the bars.
-        body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + _LABELS, tall * len(degrees))
-        cells = figure.add_gridspec(len(degrees), 2, width_ratios=[1.4, 1])
+    is_map = shape < _WIDE and scene.kind != "line"
+    shape, heights = min(max(shape, 0.45), 1.25), [height_for(count) for count in answer.counts]
+    if len(views) == 1 and not is_map:  # It stands beside the bars.
+        body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + _LABELS, sum(heights))
+        cells = figure.add_gridspec(
+            len(degrees), 2, width_ratios=[1.4, 1], height_ratios=[h - 0.6 for h in heights]
+        )
         pictures, bars = [cells[:, 0]], [cells[k, 1] for k in degrees]
     else:
-        across = 2 if len(views) in (2, 4) or shape < 0.6 else _ACROSS
+        across = min(len(views), 2 if len(views) == 4 or shape < _WIDE else _ACROSS)
         above = -(-len(views) // across) * ((_WIDTH / across - _LABELS) * shape + _LABELS)
-        below = -(-len(degrees) // _ACROSS) * tall
+        below = -(-len(degrees) // _ACROSS) * max(heights)
         body, halves = above + below, figure.add_gridspec(2, 1, height_ratios=[above, below])
         pictures = _places(halves[0], len(views), across)
         bars = _places(halves[1], len(degrees), min(len(degrees), _ACROSS))

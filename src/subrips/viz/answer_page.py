@@ -8,6 +8,7 @@ from ..formats import atomic
 from ..wording import noun
 from . import pages, palette, spans, style, views
 from .canvas import Canvas, thinned
+from .tags import tags
 
 _OWN_ANGLES = 40  # So many loops can be chosen with their own angles, at a byte a point each.
 
@@ -50,18 +51,18 @@ def _degree(answer: Answer, degree: int, canvas: Canvas) -> dict[str, Any]:
             "name": words.name(answer, degree, index),
             "words": line,
             "colour": colours[index],
-            "shape": canvas.shape(reading.findings[index].points, degree) if degree else None,
+            "shape": canvas.shape(found.points, degree, smooth=True) if degree else None,
         }
-        for index, line in enumerate(words.lines(answer, degree))
+        for index, (found, line) in enumerate(zip(reading.findings, words.lines(answer, degree)))
     ]
     if degree == 0:  # A cluster is drawn with the rows that bear its label.
         for label, (finding, size) in enumerate(zip(findings, words.cluster_sizes(answer))):
             rows = canvas.rows[answer.labels[canvas.rows] == label]
             finding["shape"] = {**canvas.shape(rows, 0), "count": int(size)}
     if degree == 1:
-        for finding, angles in zip(findings, answer.angles[:_OWN_ANGLES]):
+        for loop, angles in enumerate(answer.angles[:_OWN_ANGLES]):
             if not angles.failure:
-                finding["angles"] = canvas.angles(views.angle_tones(angles.values))
+                findings[loop]["angles"] = canvas.angles(views.angle_tones(answer, loop))
     return {
         "noun": noun(degree),
         "radius": min(float(reading.radius), 1e308),
@@ -75,9 +76,8 @@ def _degree(answer: Answer, degree: int, canvas: Canvas) -> dict[str, Any]:
 
 
 def _view(answer: Answer, view: views.View, canvas: Canvas) -> dict[str, Any]:
-    tags = views.tags(answer, view, canvas.scene)
     return {
         "title": view.title,
         "angles": canvas.angles(view.tones) if view.has_angles else None,
-        "tags": [[text, canvas.coordinates(canvas.scene.points[row])] for text, row in tags],
+        "tags": [[text, canvas.coordinates(at)] for text, at in tags(answer, view, canvas.scene)],
     }

@@ -68,11 +68,11 @@ def scatter(ax: Axes, points: np.ndarray, size: Any, **looks: Any) -> None:
     ax.scatter(points[:, 0], points[:, 1], size, **looks)
 
 
-def remark(ax: Axes, text: str) -> None:
-    """A few words in the middle of axes that have nothing else to show."""
+def remark(ax: Axes, text: str, height: float = 0.5) -> None:
+    """A few words in axes that have nothing else to show there."""
     ax.text(
         0.5,
-        0.5,
+        height,
         text,
         transform=ax.transAxes,
         ha="center",

@@ -50,11 +50,11 @@ class Canvas:
             cuts.append(f"leaves {counted(total - inside, 'far point')} out of the picture")
         return cuts
 
-    def shape(self, points: np.ndarray, degree: int) -> dict[str, Any]:
+    def shape(self, points: np.ndarray, degree: int, smooth: bool = False) -> dict[str, Any]:
         """A loop as lines. A set of points as a list or as bits, whichever is shorter."""
         found: dict[str, Any] = {"count": len(points)}
         if degree == 1:
-            found["strokes"] = list(map(self.coordinates, strokes(self.scene, points)))
+            found["strokes"] = list(map(self.coordinates, strokes(self.scene, points, smooth)))
             return found
         members = np.zeros(len(self.scene.points), bool)
         members[points] = True

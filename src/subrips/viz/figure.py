@@ -50,8 +50,8 @@ def with_findings(figure: Figure, result: Modules, answer: Answer, choices: Choi
         _mark(row.map, reading)
         top = None if choices.max_density is None else window.density
         draw_margins(row.bars, answer, module.degree, top)
-    foot = [words.headline(answer), style.MARGIN, *words.caveats(answer), *style.guarantee(result)]
-    caption = _caption(result, choices.title, foot)
+    foot = [style.facts(result), style.MARGIN, *words.caveats(answer), *style.guarantee(result)]
+    caption = _caption(result, choices.title, foot)._replace(subtitle=words.headline(answer))
     sheet.lay_out(figure, _WIDTH, (2.5 + tall) * len(modules), caption)
 
 

@@ -53,6 +53,8 @@ def draw_margins(ax: Axes, answer: Answer, degree: int, top: int | None = None) 
         _write_margins(ax, places, bars[:found])
     if not bars:
         axes.remark(ax, f"No {noun(degree)} is certified at this radius.")
+    elif not found:
+        axes.remark(ax, "None stands clear.", height=0.2)
 
 
 def _density_axis(ax: Axes, top: float) -> None:

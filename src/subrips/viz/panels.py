@@ -14,7 +14,7 @@ from . import axes, style
 from .bars import Bar, Slice
 from .grid import Window, betti_grid
 from .points import MOST_POINTS, dot_size, draw_loop, frame
-from .scene import Scene, sampled
+from .scene import Scene, sampled, strokes
 
 
 def _headline(degree: int, found: Slice) -> str:
@@ -38,7 +38,7 @@ def draw_features(ax: Axes, scene: Scene, degree: int, found: Slice) -> None:
     coloured = list(zip((feature.points for feature in found.prominent), style.FEATURE_COLOURS))
     if degree == 1:
         for walk, colour in reversed(coloured):
-            draw_loop(ax, scene, walk, colour)
+            draw_loop(ax, strokes(scene, walk), colour)
             axes.scatter(ax, scene.points[walk], 12, color=colour, linewidths=0, zorder=3)
     else:  # Small ones last, since sets may overlap.
         for members, colour in sorted(coloured, key=lambda pair: -len(pair[0])):

@@ -13,6 +13,7 @@ from ..findings.record import Answer
 from ..wording import counted
 from . import axes, style, views
 from .scene import Scene, flattened, scene_of, strokes
+from .tags import tags
 from .views import GREY, View
 
 MOST_POINTS = 60_000  # More would only cover each other.
@@ -29,14 +30,17 @@ def dot_size(n_points: int) -> float:
 
 def draw_view(ax: Axes, scene: Scene, answer: Answer, view: View) -> None:
     """A flat scene in the colours of a view, over the grey rows."""
-    rows = views.drawn_rows(answer, scene, MOST_POINTS)
+    rows, grey = views.drawn_rows(answer, scene, MOST_POINTS), style.OUTLIERS
+    if view.degree == 2 and view.shown and scene.nearness is not None:
+        view, grey = views.sliced(view, scene.nearness), style.UNCERTAIN
     if scene.nearness is None:  # In no order, so that no cluster covers another.
         rows = np.random.default_rng(0).permutation(rows)
     else:
         rows = rows[np.argsort(scene.nearness[rows], kind="stable")]
     is_grey, size = view.tones[rows] == GREY, dot_size(len(rows))
-    grey = style.POINTS if is_grey.all() else style.OUTLIERS
-    colours = to_rgba_array([*view.colours, grey])[view.tones[rows]]
+    colours = to_rgba_array([*view.colours, style.POINTS if is_grey.all() else grey])[
+        view.tones[rows]
+    ]
     if scene.nearness is not None:
         colours[:, :3] = 1 - (1 - colours[:, :3]) * (0.5 + 0.5 * scene.nearness[rows, None])
     larger = max(1.15 * size, min(12, 200 / max(np.count_nonzero(~is_grey), 1)))
@@ -46,25 +50,25 @@ def draw_view(ax: Axes, scene: Scene, answer: Answer, view: View) -> None:
     if view.degree == 1:
         lines, width = views.finding_colours(answer, 1), 1.4 if len(view.shown) <= 4 else 0.8
         for index in reversed(view.shown):
-            draw_loop(ax, scene, answer.readings[1].findings[index].points, lines[index], width)
-    _write_tags(ax, scene, views.tags(answer, view, scene))
+            walk = answer.readings[1].findings[index].points
+            draw_loop(ax, strokes(scene, walk, smooth=True), lines[index], width)
+    _write_tags(ax, tags(answer, view, scene))
     if view.has_angles:
         _angle_key(ax, view)
     frame(ax, scene, view.title, len(rows))
 
 
-def draw_loop(ax: Axes, scene: Scene, rows: np.ndarray, colour: str, width: float = 1.4) -> None:
-    for line in strokes(scene, rows):
+def draw_loop(ax: Axes, lines: list[np.ndarray], colour: str, width: float = 1.4) -> None:
+    for line in lines:
         ax.plot(*line.T, color="white", linewidth=2 * width, solid_joinstyle="round", alpha=0.8)
         ax.plot(*line.T, color=colour, linewidth=width, solid_joinstyle="round")
 
 
-def _write_tags(ax: Axes, scene: Scene, tags: list[tuple[str, int]]) -> None:
+def _write_tags(ax: Axes, placed: list[tuple[str, np.ndarray]]) -> None:
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
     looks: dict[str, Any] = {"ha": "center", "va": "center", "color": style.INK, "clip_on": True}
-    for text, row in tags:
-        x, y = scene.points[row]
-        ax.text(x, y, text, fontsize=8 if len(tags) <= 12 else 6, bbox=box, gid="tag", **looks)
+    for text, (x, y) in placed:
+        ax.text(x, y, text, fontsize=8 if len(placed) <= 12 else 6, bbox=box, gid="tag", **looks)
 
 
 def _angle_key(ax: Axes, view: View) -> None:

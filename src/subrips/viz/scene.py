@@ -13,6 +13,7 @@ from .style import plain
 
 _LONGEST_NAME = 28
 _ARC_DEGREES = 3.0
+_LEAST_SMOOTHED = 8  # A loop with fewer corners is drawn through each of them.
 
 
 class Scene(NamedTuple):
@@ -96,16 +97,35 @@ def sampled(scene: Scene, most: int) -> np.ndarray:
     return np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
 
 
-def strokes(scene: Scene, loop: np.ndarray) -> list[np.ndarray]:
+def strokes(scene: Scene, loop: np.ndarray, smooth: bool = False) -> list[np.ndarray]:
     """The lines that draw a closed walk. On the globe, one for each copy that the box meets."""
-    corners = scene.points[np.append(loop, loop[:1])]
+    path = corners = scene.points[np.append(loop, loop[:1])]
+    if scene.kind == "globe":
+        path = np.vstack([*map(_arc, corners, corners[1:]), corners[-1]])
+        path[:, 0] = np.unwrap(path[:, 0], period=360)
+    if smooth and len(loop) >= _LEAST_SMOOTHED:
+        path = _smoothed(path)
     if scene.kind != "globe":
-        return [corners]
-    path = np.vstack([*map(_arc, corners, corners[1:]), corners[-1]])
-    path[:, 0] = np.unwrap(path[:, 0], period=360)
+        return [path]
     first = math.ceil((scene.low[0] - path[:, 0].max()) / 360)
     last = math.floor((scene.high[0] - path[:, 0].min()) / 360)
     return [path + [360 * turn, 0] for turn in range(first, last + 1)]
+
+
+def _smoothed(path: np.ndarray) -> np.ndarray:
+    """Without the zigzags of a walk from row to row: waves under three long steps are damped."""
+    moves = np.diff(path, axis=0)
+    if not moves.any():
+        return path
+    steps = np.linalg.norm(moves / np.abs(moves).max(), axis=1)
+    along = np.append(0, np.cumsum(steps)) / steps.sum()
+    waves = np.clip(steps.sum() / (3 * steps.max()), 3, 30)
+    places = np.linspace(0, 1, 16 * math.ceil(waves) + 1)
+    even = np.column_stack([np.interp(places, along, column) for column in path.T])
+    drift = path[0] + np.outer(places, path[-1] - path[0])  # Round a pole, it ends a turn further.
+    spectrum = np.fft.rfft((even - drift)[:-1], axis=0)
+    spectrum /= 1 + (np.arange(len(spectrum))[:, None] / waves) ** 4
+    return drift + np.fft.irfft(spectrum, axis=0)[np.arange(len(places)) % (len(places) - 1)]
 
 
 def _arc(start: np.ndarray, end: np.ndarray) -> np.ndarray:

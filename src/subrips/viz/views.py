@@ -1,20 +1,20 @@
 """The ways to colour the points of an answer, which its figure and its page both draw."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..findings import words
 from ..findings.record import Answer
-from ..wording import counted, listed, noun
+from ..wording import counted, noun
 from . import palette, style
 from .scene import Scene, sampled
 
 GREY = -1
-_MOST_TAGS = 60
-_OVERLAP = 0.35  # A loop that has more of its rows coloured already gets a view of its own.
+_OVERLAP = 0.85  # Two loops that share more of the rows of either get a view each.
+_SLICE = 0.25  # The share of a void's points in a slice through it.
 _LEAST_DRAWN = 200  # Of each finding's points, however many others there are.
 
 
@@ -51,7 +51,19 @@ def views_of(answer: Answer, degree: int, most: int = 2) -> list[View]:
         title += f": the points that carry {'them' if len(shown) > 1 else 'it'}"
         for index in reversed(shown):
             tones[findings[index].points] = index
+        tones[~_in_clusters_of(answer, np.flatnonzero(tones != GREY))] = GREY
     return [View(degree, title, shown, tones, colours)]
+
+
+def sliced(view: View, depth: np.ndarray) -> View:
+    """A view of voids with only a slice through each in colour, so that the hollow shows."""
+    tones = np.full_like(view.tones, GREY)
+    for index in np.unique(view.tones[view.tones != GREY]):
+        rows = np.flatnonzero(view.tones == index)
+        off_middle = np.abs(depth[rows] - np.median(depth[rows]))
+        tones[rows[np.argsort(off_middle)[: max(int(_SLICE * len(rows)), 50)]]] = index
+    title = f"{counted(len(view.shown), 'void')}: a slice through "
+    return view._replace(title=title + ("each" if view.shown[1:] else "it"), tones=tones)
 
 
 def finding_colours(answer: Answer, degree: int) -> tuple[str, ...]:
@@ -64,41 +76,72 @@ def _has_angles(answer: Answer) -> bool:
     return any(not angles.failure for angles in answer.angles)
 
 
-def angle_tones(angles: np.ndarray) -> np.ndarray:
-    """The place of each angle in `palette.ANGLE_COLOURS`, or `GREY` for NaN."""
-    steps = len(palette.ANGLE_COLOURS)
+def _in_clusters_of(answer: Answer, rows: np.ndarray) -> np.ndarray:
+    """Which rows are in the clusters that these meet. Outliers count if these are largely such."""
+    labels = answer.labels[rows]
+    is_stray = labels < 0
+    return np.isin(answer.labels, labels if 3 * is_stray.sum() > len(rows) else labels[~is_stray])
+
+
+def angle_tones(answer: Answer, loop: int) -> np.ndarray:
+    """The place of each row's angle in `palette.ANGLE_COLOURS`, or `GREY` off the loop."""
+    steps, angles = len(palette.ANGLE_COLOURS), answer.angles[loop].values
     places = np.floor(angles * (steps / (2 * math.pi))).clip(0, steps - 1)
-    return np.where(np.isnan(angles), GREY, places).astype(np.int8)
+    is_on = _in_clusters_of(answer, answer.readings[1].findings[loop].points) & ~np.isnan(angles)
+    return np.where(is_on, places, GREY).astype(np.int8)
+
+
+class _Layer:
+    """Loops in one view. A row near several has the angle round the nearest."""
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer = answer
+        self.loops: list[int] = []
+        self.sizes = np.zeros(len(answer.angles), int)  # Of each loop's coloured rows.
+        self.tones = np.full(len(answer.labels), GREY, np.int8)
+        self.owners = np.full(len(answer.labels), -1)
+
+    def has_room(self, tones: np.ndarray) -> bool:
+        owners = self.owners[tones != GREY]
+        shared = np.bincount(owners[owners >= 0], minlength=len(self.sizes))
+        return bool((shared <= _OVERLAP * np.minimum(self.sizes, len(owners))).all())
+
+    def colour(self, loop: int, tones: np.ndarray) -> None:
+        wins = tones != GREY
+        self.sizes[loop] = wins.sum()
+        for rival in np.unique(self.owners[wins & (self.owners >= 0)]):
+            rows = np.flatnonzero(wins & (self.owners == rival))
+            wins[rows] = self._distances(rows, loop) < self._distances(rows, rival)
+        self.tones[wins], self.owners[wins] = tones[wins], loop
+
+    def _distances(self, rows: np.ndarray, loop: int) -> np.ndarray:
+        points, walk = self.answer.layout.points, self.answer.readings[1].findings[loop].points
+        unit = np.abs(points[walk]).max() or 1
+        return KDTree(points[walk] / unit).query(points[rows] / unit)[0]
+
+    def view(self) -> View:
+        shown, total, coloured = self.loops, len(self.sizes), np.flatnonzero(self.sizes).tolist()
+        title = counted(len(shown), "loop")
+        if len(shown) < total:
+            title = f"{title} of {total:,}" if shown[1:] else words.name(self.answer, 1, shown[0])
+        if coloured == shown and len(shown) in (1, total):
+            title += f", with the angle round {'each' if shown[1:] else 'it'}"
+        elif len(coloured) == 1:
+            title += f"; angle round loop {words.number(1, coloured[0])}"
+        elif coloured:
+            title += ", with angles"
+        return View(1, title, tuple(shown), self.tones, palette.ANGLE_COLOURS, True)
 
 
 def _angle_views(answer: Answer, most: int) -> list[View]:
-    layers = np.full((most, len(answer.labels)), GREY, np.int8)
-    loops: list[list[int]] = [[] for _ in layers]
-    coloured: list[list[int]] = [[] for _ in layers]
-    for loop, angles in enumerate(answer.angles):
-        tones = angle_tones(angles.values)
-        taken = (layers[:, tones != GREY] != GREY).sum(axis=1)
-        free = taken <= _OVERLAP * np.count_nonzero(tones != GREY)
-        layer = int(free.argmax() if free.any() else taken.argmin())
-        loops[layer].append(loop)
-        if free.any() and not angles.failure:
-            coloured[layer].append(loop)
-            layers[layer] = np.where(layers[layer] == GREY, tones, layers[layer])
-    return [
-        View(1, _angle_title(answer, shown, its), tuple(shown), tones, palette.ANGLE_COLOURS, True)
-        for shown, its, tones in zip(loops, coloured, layers)
-        if shown
-    ]
-
-
-def _angle_title(answer: Answer, shown: Sequence[int], coloured: Sequence[int]) -> str:
-    loops = counted(len(shown), "loop")
-    if len(shown) < answer.counts[1]:
-        loops = f"{loops} of {answer.counts[1]:,}" if shown[1:] else words.name(answer, 1, shown[0])
-    if len(coloured) == len(shown):
-        return f"{loops}, with the angle round {'each' if shown[1:] else 'it'}"
-    numbers = listed([str(words.number(1, loop)) for loop in coloured], 3)
-    return f"{loops}, with the angle round {numbers}" if coloured else loops
+    layers = [_Layer(answer) for _ in range(most)]
+    for loop in range(len(answer.angles)):
+        tones = angle_tones(answer, loop)
+        free = [layer for layer in layers if layer.has_room(tones)]
+        (free or layers)[0].loops.append(loop)
+        if free:
+            free[0].colour(loop, tones)
+    return [layer.view() for layer in layers if layer.loops]
 
 
 def loops_of(answer: Answer) -> list[np.ndarray]:
@@ -123,20 +166,3 @@ def drawn_rows(answer: Answer, scene: Scene, most: int) -> np.ndarray:
     rng = np.random.default_rng(0)
     rows = np.unique(np.concatenate([rows, *(rng.permutation(points)[:least] for points in small)]))
     return rows[inside[rows]]
-
-
-def tags(answer: Answer, view: View, scene: Scene) -> list[tuple[str, int]]:
-    """The number of each finding in a view, and a row of it on which to write that."""
-    if not 1 < answer.counts[view.degree] <= _MOST_TAGS:
-        return []
-    found = []
-    for index in view.shown:
-        rows = answer.readings[view.degree].findings[index].points
-        if len(rows := rows[:: max(1, len(rows) // 2000)]):
-            points = (scene.points[rows] - scene.low) / (scene.high - scene.low).max()
-            if view.degree == 1:  # On its rim, where it hides no hole.
-                best = points[:, 1].argmax()
-            else:
-                best = np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()
-            found.append((str(words.number(view.degree, index)), int(rows[best])))
-    return found

@@ -1,0 +1,55 @@
+"""Where to write each finding's number, so that it cannot be taken for another's."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..findings import words
+from ..findings.record import Answer
+from .scene import Scene, strokes
+from .views import View
+
+_MOST_TAGS = 60
+_MOST_ROWS = 300  # Of each finding, among which the place is chosen.
+_NEIGHBOURS = 15
+_CLEARANCE = 0.08  # From other loops, as a share of the picture. More is no better.
+
+
+def tags(answer: Answer, view: View, scene: Scene) -> list[tuple[str, np.ndarray]]:
+    """The number of each finding in a view, and the point of the scene at which to write it."""
+    if not 1 < answer.counts[view.degree] <= _MOST_TAGS:
+        return []
+    unit = (scene.high - scene.low).max()
+    shapes = {k: (_shape(answer, view, scene, k) - scene.low) / unit for k in view.shown}
+    shapes = {k: points for k, points in shapes.items() if len(points)}
+    found = []
+    for index, own in shapes.items():
+        others = np.vstack([own[:0], *(points for k, points in shapes.items() if k != index)])
+        best = _on_rim(own, others) if view.degree == 1 else _in_core(own, others)
+        found.append((str(words.number(view.degree, index)), scene.low + unit * own[best]))
+    return found
+
+
+def _shape(answer: Answer, view: View, scene: Scene, index: int) -> np.ndarray:
+    """Some of what is drawn of a finding."""
+    if view.degree == 1:
+        lines = strokes(scene, answer.readings[1].findings[index].points, smooth=True)
+        points = np.vstack([scene.points[:0], *lines])
+    else:
+        points = scene.points[view.tones == index]
+    points = points[((points >= scene.low) & (points <= scene.high)).all(axis=1)]
+    return points[:: -(-len(points) // _MOST_ROWS) or 1]
+
+
+def _on_rim(own: np.ndarray, others: np.ndarray) -> int:
+    """The top of a loop's line, where no other loop is near."""
+    clearance = np.minimum(KDTree(others).query(own)[0], _CLEARANCE)
+    return int(np.lexsort([own[:, 1], clearance])[-1])
+
+
+def _in_core(own: np.ndarray, others: np.ndarray) -> int:
+    """The most central of the dense points that have the fewest strangers round them."""
+    count = min(_NEIGHBOURS, len(own))
+    reach, near = KDTree(np.vstack([own, others])).query(own, list(range(1, count + 1)))
+    is_sparse = reach[:, -1] > np.median(reach[:, -1])
+    off_centre = np.abs(own - np.median(own, axis=0)).sum(axis=1)
+    return int(np.lexsort([off_centre, is_sparse, (near >= len(own)).sum(axis=1)])[0])
