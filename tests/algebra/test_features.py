@@ -106,7 +106,7 @@ def test_features_end_at_max_radius():
     points = cases.ring(np.random.default_rng(0), 60, 0.03)
     result = subrips.persistence(points, epsilon=0.1, max_radius=0.4)
     assert [feature.death for feature in result[1].features(2)] == [0.4]
-    assert "to at least 0.4" in str(result)
+    assert "Computed up to radius 0.4." in str(result)
 
 
 def test_a_uniform_square_has_no_certified_loop_from_density_twenty_up():
@@ -134,7 +134,7 @@ def test_an_outlier_does_not_inflate_the_size_of_a_result_that_ends_early():
     points = np.vstack([cases.ring(np.random.default_rng(0), 100, 0.05), [[1000, 0]]])
     result = subrips.persistence(points, epsilon=0.25, max_radius=0.02)
     assert 0.8 < result.filtration.bulk_radius < 1.5
-    assert "no certified loops at any density up to radius 0.02" in str(result)
+    assert "no loops" in str(result) and "Computed up to radius 0.02." in str(result)
 
 
 @pytest.fixture(scope="module")

@@ -249,7 +249,9 @@ def test_every_form_of_array_works_and_is_left_alone(form, metric):
 def test_extreme_units(unit):
     same(bars(POINTS * unit, unit), bars(POINTS))
     same(bars(MATRIX * unit, unit, metric="precomputed"), bars(POINTS))
-    assert "1 certified loop" in str(subrips.persistence(POINTS * unit, epsilon=0.05))
+    scaled, plain = (subrips.persistence(POINTS * u, epsilon=0.05) for u in (unit, 1))
+    assert len(scaled[1].features()) == 1
+    assert str(scaled).splitlines()[0] == str(plain).splitlines()[0]
 
 
 def test_a_large_common_offset():
@@ -283,7 +285,7 @@ def test_the_smallest_inputs(data, metric, components, epsilon):
     assert result[0].certified_betti([1, 2, 3], 1).tolist() == components
     assert result[1].features() == []
     assert len(result[0].features()[0].points) >= 1
-    assert "no certified loops" in str(result)
+    assert "no loops" in str(result)
 
 
 def test_pairs_that_never_join():

@@ -82,6 +82,7 @@ def test_a_measure_with_a_name_like_an_identifier_stays(save, name, values):
         ("class", IDS % 20),
         ("n", range(24)),
         ("rank", IDS.argsort()),
+        ("Year", 1990 + IDS % 29),
         ("Visit date", 45000 + IDS % 50 / 8),
     ],
 )

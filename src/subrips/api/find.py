@@ -45,7 +45,7 @@ def find(
     """
     max_degree = whole_number(max_degree, "max_degree", 0, MAX_DEGREE)
     if radius is not None and not (is_number(radius) and 0 <= radius <= MAX_MAGNITUDE):
-        raise InputError(f"radius must be a finite number from 0 up, or None; got {radius!r}.")
+        raise InputError(f"radius must be from 0 to {MAX_MAGNITUDE:g}, or None; got {radius!r}.")
     resources = checked_resources(max_memory, jobs=n_jobs, progress=progress)
     budget = resources.budget()
     question = Question(max_degree, None if radius is None else float(radius))

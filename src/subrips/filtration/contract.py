@@ -71,6 +71,7 @@ class Filtration(Sequence[Scale]):
     `radius[i+1] <= (1+ε) inner[i]`.
 
     Attributes:
+        scales: The same sequence, as a tuple.
         epsilon: The ε of the interleaving.
         max_radius: The radius up to which it was built, or None if it is complete.
         construction: "greedy" or "packing".
@@ -89,6 +90,7 @@ class Filtration(Sequence[Scale]):
 
     @property
     def n_points(self) -> int:
+        """The number of rows, repeated ones included."""
         return len(self.layout.points)
 
     @cached_property

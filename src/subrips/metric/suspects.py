@@ -13,6 +13,7 @@ _SERIAL = re.compile(r"(.* )?(index|idx|no|nr)|(row|cell|sample|patient|subject|
 _INDIVIDUAL = re.compile(r"cell|sample|patient|subject|name|row|key|record|obs|participant")
 _LABEL = re.compile(
     r"(.* )?(labels?|class|clusters?|target|group|category|type|batch|species|leiden|louvain)"
+    r"|year|month|zip( ?code)?|post(al)? ?code"
 )
 _DATE = re.compile(r"\b(date|datum|day|time|datetime|timestamp|when|created|updated)\b")
 _LATITUDE = re.compile(r"latitude|(?<![a-z])lat(?![a-z])")

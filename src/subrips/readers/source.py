@@ -50,7 +50,7 @@ def check_size(size: int, what: str) -> None:
     if size > MAX_BYTES:
         raise InputError(
             f"{what} is larger than the limit of {MAX_BYTES / 2**30:g} GiB. Take a subsample, "
-            "or load the data yourself and pass the array to subrips.persistence."
+            "or load the data yourself and pass the array to subrips.find."
         )
 
 

@@ -186,6 +186,7 @@ class _Sent:
 
     def __init__(self, remote: Remote, call: _Parcel, needs_space: bool) -> None:
         self._remote, self._call, self._needs_space = remote, call, needs_space
+        self._is_cancelled = False
         with _noticing_deaths():
             self._future = remote.submit(call, needs_space, False)
 
@@ -198,4 +199,7 @@ class _Sent:
             return self._future.result().content
 
     def cancel(self) -> None:
-        self._future.cancel()
+        """Once only: the collector may close a stream later, on Dask's own event loop."""
+        if not self._is_cancelled:
+            self._is_cancelled = True
+            self._future.cancel()
