@@ -1,32 +1,36 @@
 """Certifying one radius with a bracket, as tightly as an allowance of steps pays for."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.image import DensityBars, image_bars
-from ..algebra.tower import stack
+from ..algebra.image import DensityBars
 from ..filtration import bracket
-from ..filtration.bracket import Joins, Tightness
+from ..filtration.bracket import Joins, Tightness, background
 from ..filtration.contract import Cover
-from ..homology.glue import glue
 from ..homology.scale import Homology, homology
 from ..homology.skeleton import FORESIGHT, foresee
 from ..kernel import bitsets
 from ..kernel.budget import Budget, OutOfIndices, OutOfSteps
 from ..metric.ground import Ground, typical_spread
 from ..metric.grouping import Grouping
+from .images import images
 from .rung import Rung, facet_copies, ranked, strength
 
-_COVERS = (
-    Tightness(0.3, 1),
-    Tightness(0.3, 4),
-    Tightness(0.1, 8),
-)  # The outer ones, loosest first.
-_GROWTH = 5  # Each takes at least so many times the steps of the one before.
-_CELLS_ACROSS = 20  # Cells serve where the diameter is so many times their typical spread.
+# The outer covers, loosest first. Each takes at least _GROWTH times the steps of the one before.
+_COVERS = Tightness(0.3, 1), Tightness(0.3, 4), Tightness(0.1, 8)
+_GROWTH = 5
+_HASTY_COVER = Tightness(1.0, 1)
 _HOPELESS = 1.5  # No bar of the image is stronger than one of the inner complex, and this is noise.
+_FREE_MEMBERS = 500  # Small data has the steps of this many members more.
+_LEAST_STEPS = 2e4  # For each member. The inner cliques may take three times the effort's, or this.
+
+# Cells serve where the diameter is so many times their typical spread. Data that is in cells
+# anyway has bars so long that a scan can afford to lose more of them.
+_CELLS_ACROSS, _CELLS_ACROSS_IN_HASTE = 20, 11
 
 
 class Effort(NamedTuple):
@@ -34,38 +38,63 @@ class Effort(NamedTuple):
     covers: int  # How many of `_COVERS` may be tried.
     steps: float  # For one complex's homology, for each member.
 
+    @property
+    def is_close(self) -> bool:
+        return self.covers == len(_COVERS)
+
 
 CLIQUES_ONLY, SCAN, CLOSE = Effort(3, 0, 0), Effort(3, 2, 2e4), Effort(9, 3, 6e4)
 ASKED = CLOSE._replace(steps=1e6)
-_FREE_MEMBERS = 500  # Small data has the steps of this many members more.
+
+
+class _Inner(NamedTuple):
+    """What each outer complex of one radius is compared with."""
+
+    joins: Joins
+    cliques: Cover
+    homology: Homology
 
 
 def certify(
     ground: Ground, radius: float, max_degree: int, effort: Effort, budget: Budget
 ) -> Rung | None:
     """The bars at one radius. None if the cells are too wide for any to be a clique."""
-    diameter = ground.unit.raw(2 * radius)
-    members, member = _level(ground, diameter)
-    joins = bracket.join(members, diameter, budget)
-    cliques = bracket.inside(joins, members.weights, effort.times, budget)
+    diameter, size = ground.unit.raw(2 * radius), len(ground.members.weights) + _FREE_MEMBERS
+    in_haste = ground.is_in_cells and not effort.is_close
+    members, member = _level(ground, diameter, in_haste)
+    joins = bracket.join(members, diameter, budget, ground.steps)
+    allowance = 3 * max(effort.steps, _LEAST_STEPS) * size
+    cliques = bracket.inside(joins, members.weights, effort.times, budget, allowance)
     if not bitsets.count(cliques.facets):
         return None
-    effort = effort._replace(steps=effort.steps * (len(ground.members.weights) + _FREE_MEMBERS))
-    inner = _homology(cliques, max_degree, effort.steps, budget) if effort.covers else None
-    if inner is None:
+    effort = effort._replace(steps=effort.steps * size)
+    found = _homology(cliques, max_degree, effort.steps, budget) if effort.covers else None
+    if found is None:
         return Rung(radius, cliques, member, (), ())
-    bars = _tightest(joins, cliques, inner, effort, budget)
+    inner = _Inner(joins, cliques, found)
+    covers = [_HASTY_COVER] if in_haste else _COVERS[: effort.covers]
+    bars = _tightest(inner, covers, effort, budget)
+    if (in_haste or effort.is_close) and _last_hope(found) >= 0:
+        is_sparse = background.sparse_members(members, diameter, budget)
+        others = [] if is_sparse is None else _over_background(inner, is_sparse, effort, budget)
+        bars = [max(filter(None, pair), key=_merit) for pair in zip_longest(bars, others)]
     repeats = np.bincount(member, ground.copies * ground.members.weights) / members.weights
-    copies, cycles = facet_copies(cliques, repeats), [found.cycles for found in inner.degrees]
+    copies, cycles = facet_copies(cliques, repeats), [own.cycles for own in found.degrees]
     ordered = tuple(ranked(*pair, copies) for pair in zip(bars, cycles))
     return Rung(radius, cliques, member, ordered, tuple(cycles))
 
 
-def _level(ground: Ground, diameter: float) -> Grouping:
+def _level(ground: Ground, diameter: float, in_haste: bool) -> Grouping:
+    across = _CELLS_ACROSS_IN_HASTE if in_haste else _CELLS_ACROSS
     for grouping in reversed(ground.coarser):
-        if _CELLS_ACROSS * typical_spread(grouping.cells) <= diameter:
+        if across * typical_spread(grouping.cells) <= diameter:
             return grouping
     return Grouping(ground.members, np.arange(len(ground.members.weights)))
+
+
+def _merit(bars: DensityBars) -> float:
+    """A sum in which the strongest bars decide."""
+    return float((strength(bars.high, bars.low) ** 4).sum())
 
 
 def _homology(cover: Cover, max_degree: int, allowance: float, budget: Budget) -> Homology | None:
@@ -82,24 +111,38 @@ def _homology(cover: Cover, max_degree: int, allowance: float, budget: Budget) -
 
 
 def _tightest(
-    joins: Joins, cliques: Cover, inner: Homology, effort: Effort, budget: Budget
+    inner: _Inner, covers: Sequence[Tightness], effort: Effort, budget: Budget
 ) -> list[DensityBars]:
     """For each degree that could be paid for, the bars of the tightest outer cover."""
-    eldest = inner.degrees[0].bars.birth[:1].astype(np.int64)  # No cover can end this one.
+    joins, cliques, own = inner
+    eldest = own.degrees[0].bars.birth[:1].astype(np.int64)  # No cover can end this one.
     found = {0: DensityBars(eldest, np.ones(1, np.int64), np.zeros(1, np.int64))}
-    degree = len(inner.degrees) - 1 if effort.covers == len(_COVERS) else _last_hope(inner)
-    for tightness in _COVERS[: effort.covers] if degree >= 0 else ():
+    degree = len(own.degrees) - 1 if effort.is_close else _last_hope(own)
+    for tightness in covers if degree >= 0 else ():
         cover, parents = bracket.around(joins, cliques, tightness, budget)
         before = budget.steps
         if (outer := _homology(cover, degree, effort.steps, budget)) is None:
             break
         degree, spent = len(outer.degrees) - 1, budget.steps - before
-        for k, images in enumerate(glue(inner, parents, outer, budget)):
-            tower = stack([inner.degrees[k].bars, outer.degrees[k].bars], [images])
-            found[k] = image_bars(tower, 0, 1)
+        found.update(enumerate(images(own, parents, outer, 0, budget)))
         if not degree and spent * _GROWTH > effort.steps:
             break
     return list(found.values())
+
+
+def _over_background(
+    inner: _Inner, is_sparse: np.ndarray, effort: Effort, budget: Budget
+) -> list[DensityBars]:
+    """The same from a cover that leaves out the sparse members, if any bars are above them."""
+    joins, cliques, own = inner
+    tightness = Tightness(0.1, 24) if effort.is_close else Tightness(0.3, 8)
+    floor = background.clique_bound(joins, cliques.weights * is_sparse, tightness, budget)
+    for tightness in _COVERS[1::-1] if own.degrees[0].bars.birth[0] > floor else ():
+        cover, parents = background.around_the_rest(joins, cliques, ~is_sparse, tightness, budget)
+        outer = _homology(cover, len(own.degrees) - 1, effort.steps, budget)
+        if outer and (len(outer.degrees) == len(own.degrees) or tightness.leaves == 1):
+            return images(own, parents, outer, floor, budget)
+    return []
 
 
 def _last_hope(inner: Homology) -> int:

@@ -1,11 +1,15 @@
 """The caller's data once it has been checked, in the caller's order."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 # The metrics that depend on all the points, through the graph of nearest neighbours.
 SPECTRAL = ("diffusion", "resistance")
+
+# From two lists of rows to the matrix of distances between them.
+Measure = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Cloud(NamedTuple):
@@ -16,3 +20,4 @@ class Cloud(NamedTuple):
     metric: str
     names: tuple[str, ...] = ()  # Of the columns.
     sphere: float = 0.0  # If not zero, `values` are latitudes and longitudes on this radius.
+    measure: Measure | None = None  # With MATRIX: `values` are points, too many for their matrix.

@@ -1,25 +1,30 @@
 """From checked data to the members that `find` works on: its points, cells of them, or a sample."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..kernel.budget import Budget
-from . import layout as layouts
+from . import matrices, pairwise
 from .cloud import Cloud
 from .distances import MATRIX
+from .drawn import by_scaling
 from .grouping import Grouping, group
 from .leaves import compact_order
-from .members import Members, distances_from, lengths
+from .members import Members, Steps, distances_from, lengths, steps_of
 from .units import Unit, axes_of
 
 MAX_MEMBERS = 20_000  # A graph on so many is 50 MB of bits.
+_SAMPLE = 8_000  # In many dimensions a member costs several times as much.
 _MIN_SAMPLE = 5_000
+MAX_MEASURED = 5_000  # Under a metric that the kernels do not know. Their matrix is 200 MB.
 _WORK_PER_GRAPH = 3e9  # Coordinates compared.
-_MATRIX_FROM = 24  # With more axes than this, small data keeps its distances.
+_STEPS_FROM = 5  # With so many axes it pays to measure each pair once for all radii...
+_STEPS_UP_TO = 15_000  # ...if that takes no more bytes than the square of this.
 _COARSE_FROM = 4_000  # Fewer members are not worth grouping for the large radii.
 _PROBES = 128
+_LEAST_ACROSS = 4  # Cells show nothing at a diameter below so many times their typical spread.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,7 @@ class Ground:
         rows: Their rows, rising, if they are only a sample.
         copies: For each member, how often its points are repeated, on average.
         coarser: Groupings of the members that serve at large radii, finest first.
+        steps: Which members are joined at each radius of the ladder, if that is worth keeping.
     """
 
     members: Members
@@ -39,18 +45,31 @@ class Ground:
     copies: np.ndarray
     coarser: list[Grouping]
     unit: Unit
+    steps: Steps | None = None
+
+    @property
+    def is_in_cells(self) -> bool:
+        return bool(self.members.spread.any())
 
 
-def ground_of(cloud: Cloud, budget: Budget) -> Ground:
+def ground_of(cloud: Cloud, budget: Budget, radius: float | None = None) -> Ground:
+    """If a radius is wanted that is too small for the cells, a sample takes their place."""
+    if cloud.measure:
+        return _of_measured(cloud, budget)
     if cloud.kind == MATRIX:
         return _of_matrix(cloud.values)
+    ground = _of_points(cloud, True, budget)
+    diameter = math.inf if radius is None else ground.unit.raw(2 * radius)
+    is_resolved = diameter >= _LEAST_ACROSS * typical_spread(ground.members)
+    return ground if is_resolved else _of_points(cloud, False, budget)
+
+
+def _of_points(cloud: Cloud, allow_cells: bool, budget: Budget) -> Ground:
     n, axes = len(cloud.values), cloud.values.shape[1]
     most = min(MAX_MEMBERS, max(_MIN_SAMPLE, math.isqrt(int(_WORK_PER_GRAPH / (axes + 4)))))
-    rows = sample(n, most)
-    table, unit = axes_of(cloud if rows is None else cloud._replace(values=cloud.values[rows]))
-    is_flat = n > _COARSE_FROM and _is_flat(table, cloud.kind)
-    if rows is not None and is_flat:
-        rows, (table, unit) = None, axes_of(cloud)
+    is_flat = n > _COARSE_FROM and _is_flat(_raw(cloud, sample(n, most))[0], cloud.kind)
+    rows = None if is_flat and allow_cells else sample(n, most if is_flat else min(most, _SAMPLE))
+    table, unit = _raw(cloud, rows)
     budget.hold(table, table.nbytes)
     distinct, member, counts = _distinct(table)
     points = _singles(cloud.kind, table[:, distinct], counts)
@@ -62,13 +81,25 @@ def ground_of(cloud: Cloud, budget: Budget) -> Ground:
         members = _singles(cloud.kind, points.table[:, order], counts[order])
         cell = np.argsort(order)
     m = len(members.weights)
-    coarser = group(members, [m // 16, m // 4], budget) if is_flat and m > _COARSE_FROM else []
-    if members.axes > _MATRIX_FROM and m <= _MIN_SAMPLE and not members.spread.any():
-        members = members._replace(
-            kind=MATRIX, table=distances_from(members, members.place, budget)
-        )
+    cuts = (16, 8, 4, 2) if members.spread.any() else (16, 4)
+    coarser = group(members, [m // k for k in cuts], budget) if is_flat and m > _COARSE_FROM else []
     copies = np.bincount(cell, counts.astype(float) ** 2) / members.weights
     return Ground(members, cell[member], rows, copies, coarser[::-1], unit)
+
+
+def _raw(cloud: Cloud, rows: np.ndarray | None) -> tuple[np.ndarray, Unit]:
+    return axes_of(cloud if rows is None else cloud._replace(values=cloud.values[rows]))
+
+
+def with_steps(ground: Ground, radii: list[float], budget: Budget) -> Ground:
+    """Ready to be joined at all these radii, where that saves time and takes little memory."""
+    members, m = ground.members, len(ground.members.weights)
+    is_dear = members.kind == MATRIX or members.axes >= _STEPS_FROM
+    fits = m <= _STEPS_UP_TO and 8 * m * m < budget.memory.limit - budget.memory.used
+    if not (is_dear and fits) or ground.is_in_cells or ground.coarser:
+        return ground
+    diameters = tuple(ground.unit.raw(2 * radius) for radius in radii[:255])
+    return replace(ground, steps=steps_of(members, diameters, budget))
 
 
 def sample(n: int, most: int) -> np.ndarray | None:
@@ -112,6 +143,15 @@ def _is_flat(table: np.ndarray, kind: int) -> bool:
     return bool(np.median(shares) <= 0.08)
 
 
+def _of_measured(cloud: Cloud, budget: Budget) -> Ground:
+    rows = sample(len(cloud.values), MAX_MEASURED)
+    assert cloud.measure and rows is not None
+    budget.memory.claim(8 * len(rows) ** 2)
+    matrix = pairwise.among(cloud.measure, rows, cloud.values.shape[1])
+    matrices.tidy(matrix, False, f"the matrix of {cloud.metric} distances in a sample of the rows")
+    return replace(_of_matrix(matrix), rows=rows)
+
+
 def _of_matrix(matrix: np.ndarray) -> Ground:
     rows = sample(len(matrix), MAX_MEMBERS)
     place = np.arange(len(matrix)) if rows is None else rows
@@ -122,16 +162,11 @@ def _of_matrix(matrix: np.ndarray) -> Ground:
         if twin < k and np.array_equal(matrix[p], matrix[place[twin]]):
             original[k] = original[twin]
     distinct, member, counts = np.unique(original, return_inverse=True, return_counts=True)
-    spots = layouts.of_matrix(matrix, _largest(matrix)).points[place[distinct]]
+    spots = by_scaling(matrix).points[place[distinct]]
     order = compact_order(spots.T)
     weights = counts[order].astype(np.int32)
     members = Members(MATRIX, matrix, place[distinct[order]], np.zeros(len(order)), weights)
     return Ground(members, np.argsort(order)[member], rows, weights.astype(float), [], Unit())
-
-
-def _largest(matrix: np.ndarray) -> float:
-    some = matrix[:: max(1, len(matrix) // _PROBES)]
-    return float(some[some < np.inf].max())
 
 
 def neighbour_distances(ground: Ground, budget: Budget) -> np.ndarray:
@@ -150,7 +185,7 @@ def neighbour_distances(ground: Ground, budget: Budget) -> np.ndarray:
             order = np.argsort(apart)
             found.append(apart[order[np.searchsorted(np.cumsum(members.weights[order]), counts)]])
     pooled = np.sort(np.concatenate(found))
-    return pooled[(pooled > 4 * typical_spread(members)) & (pooled < np.inf)]
+    return pooled[(pooled > _LEAST_ACROSS * typical_spread(members)) & (pooled < np.inf)]
 
 
 def typical_spread(members: Members) -> float:

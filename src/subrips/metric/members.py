@@ -13,6 +13,8 @@ from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, distances
 # A relative error that covers the rounding in a few distances added up, in any dimension.
 ROUNDING = 1e-9
 
+_RUN = 256  # The coordinates of so many members stay in the cache.
+
 
 class Members(NamedTuple):
     """Numbered so that each block of 64 is compact. Distances are raw, as in `Geometry`."""
@@ -27,6 +29,38 @@ class Members(NamedTuple):
     def axes(self) -> int:
         """What one distance costs."""
         return 1 if self.kind == MATRIX else len(self.table)
+
+
+class Steps(NamedTuple):
+    """All the distances between single points, as far as some diameters tell them apart."""
+
+    diameters: tuple[float, ...]  # Rising, and at most 255.
+    first: np.ndarray  # uint8: for each pair, how many of them are too short for it.
+
+
+def steps_of(members: Members, diameters: tuple[float, ...], budget: Budget) -> Steps:
+    m = len(members.weights)
+    first, row = budget.full(m * m, 0, np.uint8).reshape(m, m), np.empty(_RUN)
+    for low in range(0, m, _RUN):
+        own = slice(low, low + _RUN)
+        for start in range(0, low + 1, _RUN):
+            _count_steps(members, np.array(diameters), low, start, row, first)
+            budget.spend(_RUN**2 * members.axes // 4)
+        first[:low, own] = first[own, :low].T
+    return Steps(diameters, first)
+
+
+@kernel
+def _count_steps(
+    members: Members, diameters: np.ndarray, top: int, low: int, row: np.ndarray, first: np.ndarray
+) -> None:
+    """Fill the square of `first` whose corner is (`top`, `low`)."""
+    high = min(low + _RUN, len(first))
+    for x in range(top, min(top + _RUN, len(first))):
+        measure(members, x, low, high, row)
+        for diameter in diameters:
+            for k in range(high - low):
+                first[at(x), at(low + k)] += row[k] > diameter
 
 
 def lengths(offsets: np.ndarray, kind: int) -> np.ndarray:

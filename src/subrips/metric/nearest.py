@@ -8,8 +8,8 @@ from ..kernel.budget import Budget
 from .cloud import Cloud
 from .distances import CITYBLOCK, EUCLIDEAN, MATRIX
 
-# For some rows, the position of the nearest of the chosen ones other than itself, and how far it is.
-Search = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+# For each of some rows, the position of the nearest chosen one but itself, and how far that is.
+Nearest = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 _ENTRIES = 1 << 21  # Distances at once.
 _PRODUCTS, _DIFFERENCES = 1.5e11, 6e9  # What all of them may cost, by either way of computing.
@@ -44,6 +44,8 @@ def beside(
 
 
 def _affordable(cloud: Cloud, count: int) -> int:
+    if cloud.metric == "callable":
+        return _FEWEST
     work = _PRODUCTS if cloud.kind == EUCLIDEAN else _DIFFERENCES
     axes = 1 if cloud.metric == "precomputed" else cloud.values.shape[1]
     return int(np.clip(work / (count * (axes + 16)), _FEWEST, _MOST))
@@ -58,13 +60,15 @@ def _spread_over(labels: np.ndarray, count: int) -> np.ndarray:
     return np.sort(np.concatenate(found))
 
 
-def _search(cloud: Cloud, chosen: np.ndarray) -> Search:
+def _search(cloud: Cloud, chosen: np.ndarray) -> Nearest:
     values = cloud.values
     if cloud.kind == EUCLIDEAN:
         return _by_products(values, chosen)
 
     def search(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if cloud.kind == MATRIX:
+        if cloud.measure:
+            apart = np.nan_to_num(cloud.measure(rows, chosen), nan=np.inf, posinf=np.inf)
+        elif cloud.kind == MATRIX:
             apart = values[np.ix_(rows, chosen)]
         else:
             from scipy.spatial.distance import cdist
@@ -77,7 +81,7 @@ def _search(cloud: Cloud, chosen: np.ndarray) -> Search:
     return search
 
 
-def _by_products(values: np.ndarray, chosen: np.ndarray) -> Search:
+def _by_products(values: np.ndarray, chosen: np.ndarray) -> Nearest:
     """Single precision picks the nearest, and its distance is then taken in double."""
     origin = np.median(values[chosen], axis=0)
     unit = np.abs(values[chosen] - origin).max() or 1.0

@@ -40,8 +40,13 @@ def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = 
     return spaces.of_points(cloud)
 
 
-def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()) -> Cloud:
-    """The data as coordinates or as a matrix of its own. The caller's is never modified."""
+def check(
+    data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = (), most: float = np.inf
+) -> Cloud:
+    """The data as coordinates or as a matrix of its own. The caller's is never modified.
+
+    No matrix is computed for more than `most` points: their distances are left to be measured.
+    """
     if not (isinstance(metric, str) or callable(metric)):
         raise InputError(f"metric must be a name or a function of two points, not {metric!r}.")
     name = metric.lower() if isinstance(metric, str) else "callable"
@@ -72,11 +77,16 @@ def check(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = ()
         axes = names or [f"column {k + 1}" for k in range(points.shape[1])]
         scaled = tuple(f"{axis}, standardized" for axis in axes)
         return Cloud(_standardized(points), EUCLIDEAN, name, scaled)
+    given = values if callable(metric) and values.dtype == bool else points
+    if len(points) > most:
+        measure = pairwise.measure_of(given, metric if callable(metric) else name)
+        drawn = np.nan_to_num(points) if name == "nan_euclidean" else points
+        return Cloud(drawn, MATRIX, name, names, measure=measure)
     _reserve_matrix(len(points), budget)
     if isinstance(metric, str):
         matrix = pairwise.by_name(points, name)
     else:
-        matrix = pairwise.by_function(values if values.dtype == bool else points, metric)
+        matrix = pairwise.by_function(given, metric)
     matrices.tidy(matrix, False, f"the matrix of {name} distances")
     return Cloud(matrix, MATRIX, name)
 

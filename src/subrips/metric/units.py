@@ -23,7 +23,7 @@ class Unit(NamedTuple):
         return math.ldexp(raw, -self.exponent)
 
     def raw(self, distance: float) -> float:
-        """The finite threshold that raw distances meet exactly when the caller's meet `distance`."""
+        """The finite bound that raw distances meet exactly when the caller's meet `distance`."""
         low, high = 0.0, 4.0 if self.sphere else 1e300
         if distance == math.inf or (distance and math.frexp(distance)[1] + self.exponent > 990):
             return high

@@ -10,6 +10,7 @@ from ..errors import InputError, Interrupted, LimitError
 from ..filtration.contract import Filtration
 from ..kernel.budget import Budget
 from ..metric.cloud import Cloud
+from ..metric.ground import MAX_MEASURED
 from ..metric.prepare import Metric, check, prepare
 from ..metric.space import Space
 from ..readers.dataset import unpack
@@ -31,7 +32,7 @@ def cloud_of(data: Any, metric: Metric, budget: Budget) -> Cloud:
         )
     with _plain_errors():
         values, metric, names = unpack(data, metric)
-        return check(values, metric, budget, names)
+        return check(values, metric, budget, names, MAX_MEASURED)
 
 
 @contextmanager

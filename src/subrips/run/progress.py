@@ -3,20 +3,20 @@
 import math
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 
 @contextmanager
-def _bar(progress: bool | str) -> Iterator[Any]:
+def _bar(progress: bool | str, pause: float = 0.1) -> Iterator[Any]:
     if not (progress is True or (progress == "auto" and sys.stderr and sys.stderr.isatty())):
         yield None
         return
     from tqdm import tqdm
 
     layout = "subrips {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with tqdm(total=100, bar_format=layout, leave=progress is True, miniters=0) as bar:
+    stays = progress is True
+    with tqdm(total=100, bar_format=layout, leave=stays, miniters=0, mininterval=pause) as bar:
         yield bar
 
 
@@ -42,10 +42,17 @@ def progress_bar(progress: bool | str, last_radius: float) -> Iterator[Callable[
         yield reached
 
 
-@contextmanager
-def stages(progress: bool | str) -> Iterator[Callable[[float, str], None]]:
-    """Yields a function to call with the share that is done, and what is going on."""
-    with _bar(progress) as bar:
-        if bar is not None:
-            bar.mininterval = 0
-        yield partial(_show, bar)
+class Stages(ExitStack):
+    """A bar for a few stages, each of which is shown. A context manager."""
+
+    def __init__(self, progress: bool | str) -> None:
+        super().__init__()
+        self._progress, self._bar = progress, None
+
+    def __enter__(self) -> "Stages":
+        self._bar = self.enter_context(_bar(self._progress, 0.0))
+        return self
+
+    def report(self, share: float, text: str) -> None:
+        """The share that is done, and what is going on."""
+        _show(self._bar, share, text)

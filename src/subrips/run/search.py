@@ -16,16 +16,16 @@ from ..findings.projection import showing
 from ..findings.record import Answer
 from ..findings.rung import Rung
 from ..kernel.budget import Budget, Exhausted, OutOfMemory
-from ..metric import layout as layouts
 from ..metric.cloud import SPECTRAL, Cloud
 from ..metric.distances import MATRIX
-from ..metric.ground import Ground, ground_of, radii
+from ..metric.drawn import layout_of
+from ..metric.ground import Ground, ground_of, radii, with_steps
 from ..metric.nearest import beside
 from .options import Resources
-from .progress import stages
+from .progress import Stages
 from .workers import Task, Workers, in_order
 
-_MANY_COLUMNS = 8
+_MANY_COLUMNS, _MANY_ROWS = 8, 100
 
 
 class Question(NamedTuple):
@@ -41,20 +41,21 @@ class Search:
         self.rungs: dict[float, Rung] = {}
         self.asked: Rung | None = None
         self.ground: Ground | None = None
+        self.progress = Stages(resources.progress)
 
     def run(self, publish: Callable[[Answer], object]) -> Answer:
         """`publish` makes the `partial` of an error."""
         try:
-            with stages(self.resources.progress) as self.report:
+            with self.progress:
                 with Workers(self.resources.threads, None, None) as workers:
                     self._climb(workers)
-                self.report(0.9, "labelling the rows")
+                self.progress.report(0.9, "labelling the rows")
                 return self._answer(self.budget.restarted())
         except KeyboardInterrupt:
             self.budget.stop.set()
             raise Interrupted(self._partial(publish)) from None
         except (Exhausted, MemoryError):
-            self.budget.stop.set()
+            pass  # Leaving this block frees the arrays that the traceback holds.
         finally:
             self.budget.stop.set()
         size = self.budget.memory.limit
@@ -68,21 +69,33 @@ class Search:
 
     def _climb(self, workers: Workers) -> None:
         max_degree, radius = self.question
-        self.report(0.0, "grouping the points")
-        self.ground = ground_of(self.cloud, self.budget)
+        self.progress.report(0.0, "grouping the points")
+        self.ground = ground_of(self.cloud, self.budget, radius)
         ladder = radii(self.ground, self.budget)
+        self.ground = with_steps(self.ground, ladder, self.budget)
         self._certify(workers, ladder, SCAN if radius is None else CLIQUES_ONLY, (0.1, 0.7))
         if radius is not None:
             self._certify(workers, [radius], ASKED, (0.7, 0.9))
             self.asked = self.rungs.get(radius)
-        elif self._ladder().certified(0):
+        elif self._can_answer():
             closer = reading.worth_a_closer_look(self._ladder(), max_degree)
             self._certify(workers, closer, CLOSE, (0.7, 0.9))
+        else:
+            self._certify(workers, ladder[:1], ASKED, (0.7, 0.9))
+        if not self._can_answer():
+            raise LimitError(
+                "The points overlap in too many ways for even their clusters to be certified. "
+                f"Use fewer points, or {'another metric' if radius is None else 'another radius'}."
+            )
+
+    def _can_answer(self) -> bool:
+        is_ready = self.asked if self.question.radius is not None else self.rungs
+        return bool(is_ready and self._ladder().certified(0))
 
     def _certify(
         self, workers: Workers, todo: Sequence[float], effort: Effort, span: tuple[float, float]
     ) -> None:
-        """Radii side by side may crowd each other out, so memory runs out only once it has for one."""
+        """Radii side by side may crowd each other out, so each gets another try alone."""
         left = list(todo)
 
         def submit(radius: float) -> Task:
@@ -96,7 +109,7 @@ class Search:
                         self.rungs[radius] = rung.or_else(self.rungs.get(radius))
                     left.remove(radius)
                     share = np.interp(len(left), [0, len(todo)], span[::-1])
-                    self.report(share, f"radius {radius:.3g}")
+                    self.progress.report(share, f"radius {radius:.3g}")
                 return
             except (OutOfMemory, MemoryError):
                 self.budget.stop.set()
@@ -112,7 +125,7 @@ class Search:
         return Ladder(rungs, self.ground.members.weights, axes, self.asked)
 
     def _partial(self, publish: Callable[[Answer], object]) -> object:
-        if not self.rungs or not self._ladder().certified(0):
+        if not self._can_answer():
             return None
         return publish(replace(self._answer(Budget()), is_partial=True, notes=()))
 
@@ -127,29 +140,19 @@ class Search:
             others = np.flatnonzero(site < 0)
             near = beside(cloud, inliers, outcome.labels[site[inliers]], others, budget)
             site[others] = np.append(site[inliers], -1)[near]
-        answer = answer_of(
-            ladder, outcome, Rows(site, sample, cloud.metric, _layout(cloud)), budget
-        )
+        rows = Rows(site, sample, cloud.metric, layout_of(cloud))
+        answer = answer_of(ladder, outcome, rows, budget)
         layout = showing(cloud.values, answer.layout, answer.labels, answer.angles)
         return replace(answer, layout=layout, notes=self._notes(ladder, answer))
 
     def _notes(self, ladder: Ladder, answer: Answer) -> tuple[str, ...]:
+        if self.asked and (paid := len(self.asked.bars)) <= self.question.max_degree:
+            return (f"At this radius, degree {paid} and above cost too much and were left out.",)
         is_plain = answer.counts[0] == 1 and not any(answer.counts[1:])
-        if is_plain and ladder.axes >= _MANY_COLUMNS and self.cloud.metric not in SPECTRAL:
+        is_large = ladder.axes >= _MANY_COLUMNS and ladder.n_points >= _MANY_ROWS
+        if is_plain and is_large and self.cloud.metric not in SPECTRAL:
             return (
                 f"In {ladder.axes:,} dimensions, noise can hide shapes from {self.cloud.metric} "
                 'distance: try metric="diffusion".',
             )
         return ()
-
-
-def _layout(cloud: Cloud) -> layouts.Layout:
-    if cloud.kind == MATRIX:
-        some = cloud.values[:: max(1, len(cloud.values) // 128)]
-        return layouts.of_matrix(cloud.values, float(some[some < np.inf].max()))
-    if cloud.sphere:
-        return layouts.of_places(*np.degrees(cloud.values).T)
-    names = cloud.names
-    if cloud.metric in SPECTRAL:
-        names = tuple(f"{cloud.metric} {k + 1}" for k in range(cloud.values.shape[1]))
-    return layouts.of_points(cloud.values, names)

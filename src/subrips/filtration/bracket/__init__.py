@@ -1,5 +1,7 @@
 """Two complexes A ⊆ R(r) ⊆ B around the Rips complex of one radius, with no bound on their gap."""
 
+import math
+
 import numpy as np
 
 from ...kernel import bitsets
@@ -8,19 +10,27 @@ from ..absorb import absorb
 from ..contract import Cover
 from . import inner, outer
 from .graph import Joins, join
+from .inner import Plan
 from .outer import Tightness
 
 __all__ = ["Joins", "Tightness", "around", "inside", "join"]
 
 
-def inside(joins: Joins, weights: np.ndarray, times: int, budget: Budget) -> Cover:
-    """A: maximal cliques, with each member near the middle of so many. There may be none."""
-    rows = joins.surely
-    degree, extent = (outer.degrees(rows, each) for each in (weights, np.ones_like(weights)))
+def inside(
+    joins: Joins, weights: np.ndarray, times: int, budget: Budget, steps: float = math.inf
+) -> Cover:
+    """A: maximal cliques, with each member near the middle of so many. There may be none.
+
+    Once `steps` are used up, the least crowded members make do with lying in one.
+    """
+    rows, end = joins.surely, budget.steps + steps
+    order = inner.by_crowding(rows, outer.degrees(rows, weights))
+    extent = outer.degrees(rows, np.ones_like(weights))
     # Cliques that drift to the densest place nearby are larger. Centred ones overlap better.
-    drifting = inner.cliques(rows, degree, np.zeros_like(extent), times // 3, budget)
-    centred = inner.cliques(rows, degree, extent, times, budget)
+    drifting = inner.cliques(rows, Plan(order, 0 * extent, times // 3, steps / 3), budget)
+    centred = inner.cliques(rows, Plan(order, extent, times, end - budget.steps), budget)
     found = bitsets.concatenate([drifting, centred], budget)
+    found = bitsets.concatenate([found, inner.hasty_cliques(rows, order, found, budget)], budget)
     if bitsets.count(found):
         found = absorb(None, bitsets.from_members([]), found, budget)[0]
     return Cover(found, weights)

@@ -7,11 +7,11 @@ import numpy as np
 from ...kernel.bitsets import ONE, ZERO, Sets, lowest_bit, popcount
 from ...kernel.budget import Budget
 from ...kernel.compiled import at, helper, kernel
-from ...metric.members import ROUNDING, Members, blocks_within, measure
+from ...metric.members import ROUNDING, Members, Steps, blocks_within, measure
 
 
 class Joins(NamedTuple):
-    """Two symmetric relations, with a row of words for each member. For single points they agree."""
+    """Two symmetric relations, with a row of words for each member. For points they agree."""
 
     surely: np.ndarray  # All pairs of their points are within the diameter.
     possibly: np.ndarray  # Some pair may be.
@@ -24,7 +24,9 @@ class Window(NamedTuple):
     heap: np.ndarray  # int64: room for twice all members, each as score << 32 | member.
 
 
-def join(members: Members, diameter: float, budget: Budget) -> Joins:
+def join(members: Members, diameter: float, budget: Budget, steps: Steps | None = None) -> Joins:
+    if steps and diameter in steps.diameters:
+        return _looked_up(steps, diameter, budget)
     m = len(members.weights)
     width = (m + 63) // 64
     surely = possibly = budget.full(m * width, 0, np.uint64).reshape(m, width)
@@ -35,6 +37,15 @@ def join(members: Members, diameter: float, budget: Budget) -> Joins:
         _join(members, diameter, block, near, joins, row)
         budget.spend(len(near) * 1024 * (members.axes + 4))
     return joins
+
+
+def _looked_up(steps: Steps, diameter: float, budget: Budget) -> Joins:
+    m, step = len(steps.first), steps.diameters.index(diameter)
+    rows = budget.full(m * ((m + 63) // 64), 0, np.uint64).reshape(m, -1)
+    for low in range(0, m, 64):
+        packed = np.packbits(steps.first[low : low + 64] <= step, axis=1, bitorder="little")
+        rows.view(np.uint8)[low : low + 64, : packed.shape[1]] = packed
+    return Joins(rows, rows)
 
 
 @kernel
@@ -72,6 +83,11 @@ def new_sets(budget: Budget, sets: Sets | None, count: int, more: int, width: in
 
 def first_sets(sets: Sets, count: int) -> Sets:
     return Sets(sets.start[: count + 1], *(array[: sets.start[count]] for array in sets[1:]))
+
+
+@helper
+def has_room(sets: Sets, count: int, more: int, width: int) -> bool:
+    return count + more < len(sets.start) and sets.start[count] + more * width <= len(sets.word)
 
 
 @helper

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel.bitsets import Sets, bit
+from ...kernel.bitsets import ONE, Sets, bit
 from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
 from ...kernel.heap import heapify, pop
@@ -12,6 +12,7 @@ from .graph import (
     Window,
     append,
     first_sets,
+    has_room,
     joined,
     list_members,
     member_at,
@@ -24,50 +25,99 @@ from .graph import (
 _NEXT, _COUNT = range(2)
 
 
-class _Growth(NamedTuple):
-    order: np.ndarray  # The members, most crowded first.
+class Plan(NamedTuple):
+    """Which cliques to grow."""
+
+    order: np.ndarray  # The members that are cliques themselves, most crowded first.
     extent: np.ndarray  # How many neighbours each has, or zeros for cliques that may drift.
+    times: int  # In how many cliques each should be central.
+    steps: float  # No more are begun after so many.
+
+
+class _Growth(NamedTuple):
+    order: np.ndarray
+    extent: np.ndarray
     wanted: np.ndarray  # In how many more cliques each should be central.
     allowed: np.ndarray  # The clique so far, and all that is joined to the whole of it.
     free: np.ndarray  # Those of them that have not been taken.
     taken: np.ndarray  # The clique's members, most central first.
-    beyond: (
-        np.ndarray
-    )  # For each neighbour of the first member, its neighbours that that one lacks.
+    beyond: np.ndarray  # For each neighbour of the first member, its neighbours outside that one's.
     state: np.ndarray  # The next place in `order`, and the number of cliques.
 
 
-def cliques(
-    rows: np.ndarray, degree: np.ndarray, extent: np.ndarray, times: int, budget: Budget
-) -> Sets:
-    """Grow a clique round each member that is not yet central to so many. `rows` is the graph."""
-    m, width = rows.shape
-    index = np.arange(m)
-    is_small = rows[index, index >> 6] >> (index & 63).astype(np.uint64) & np.uint64(1)
+def by_crowding(rows: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """The members, most crowded first, but for cells that are too wide to be cliques."""
     order = np.argsort(-degree, kind="stable")
-    growth = _Growth(
-        order[is_small[order] > 0],  # A cell may be too wide to be a clique itself.
-        extent,
-        np.full(m, times),
-        np.empty(width, np.uint64),
-        np.empty(width, np.uint64),
-        np.empty(m, np.int64),
-        np.empty(m, np.int64),
-        np.zeros(2, np.int64),
-    )
+    return order[rows[order, order >> 6] >> (order & 63).astype(np.uint64) & ONE > 0]
+
+
+def cliques(rows: np.ndarray, plan: Plan, budget: Budget) -> Sets:
+    """Grow a clique round each member that is not yet central to enough. `rows` is the graph."""
+    m, width = rows.shape
+    words, members = np.empty((2, width), np.uint64), np.empty((2, m), np.int64)
+    state, steps = np.zeros(2, np.int64), 0
+    growth = _Growth(plan.order, plan.extent, np.full(m, plan.times), *words, *members, state)
     window, out = new_window(rows, budget), new_sets(budget, None, 0, 1, width)
-    while growth.state[_NEXT] < len(growth.order):
-        out = new_sets(budget, out, growth.state[_COUNT], 1, width)
-        budget.spend(_grow_all(rows, growth, window, out))
-    return first_sets(out, growth.state[_COUNT])
+    while state[_NEXT] < len(plan.order) and steps < plan.steps:
+        out = new_sets(budget, out, state[_COUNT], 1, width)
+        taken = _grow_all(rows, growth, window, out, int(min(plan.steps - steps, STEPS_PER_CALL)))
+        budget.spend(taken)
+        steps += taken + 1
+    return first_sets(out, state[_COUNT])
+
+
+def hasty_cliques(rows: np.ndarray, order: np.ndarray, found: Sets, budget: Budget) -> Sets:
+    """A clique for each member that is in none yet, made of the most crowded ones that fit."""
+    width = rows.shape[1]
+    held, allowed = np.zeros((2, width), np.uint64)
+    np.bitwise_or.at(held, found.block, found.word)
+    state, out = np.zeros(2, np.int64), new_sets(budget, None, 0, 1, width)
+    if (held[order >> 6] >> (order & 63).astype(np.uint64) & ONE).all():
+        return first_sets(out, 0)
+    window = new_window(rows, budget)
+    while state[_NEXT] < len(order):
+        out = new_sets(budget, out, state[_COUNT], 1, width)
+        budget.spend(_hasten(rows, order, (held, allowed), window, out, state))
+    return first_sets(out, state[_COUNT])
 
 
 @kernel
-def _grow_all(rows: np.ndarray, growth: _Growth, window: Window, out: Sets) -> int:
+def _hasten(
+    rows: np.ndarray,
+    order: np.ndarray,
+    words: tuple[np.ndarray, np.ndarray],
+    window: Window,
+    out: Sets,
+    state: np.ndarray,
+) -> int:
+    (held, allowed), width, steps = words, rows.shape[1], 0
+    while state[_NEXT] < len(order) and steps < STEPS_PER_CALL:
+        count, x = state[_COUNT], order[state[_NEXT]]
+        if not has_room(out, count, 1, width):
+            break
+        if not held[x >> 6] & bit(x):
+            for w in range(width):
+                allowed[w] = rows[x, w]
+            for y in order:
+                if allowed[at(y >> 6)] & bit(y):
+                    steps += width // 4
+                    for w in range(width):
+                        allowed[w] &= rows[at(y), w]
+            for w in range(width):
+                held[w] |= allowed[w]
+            append(out, count, window, allowed, open_window(allowed, window, allowed))
+            state[_COUNT] += 1
+            steps += len(order)
+        state[_NEXT] += 1
+    return steps
+
+
+@kernel
+def _grow_all(rows: np.ndarray, growth: _Growth, window: Window, out: Sets, most: int) -> int:
     state, steps = growth.state, 0
-    while state[_NEXT] < len(growth.order) and steps < STEPS_PER_CALL:
+    while state[_NEXT] < len(growth.order) and steps <= most:
         count, x = state[_COUNT], growth.order[state[_NEXT]]
-        if count + 2 > len(out.start) or out.start[count] + rows.shape[1] > len(out.word):
+        if not has_room(out, count, 1, rows.shape[1]):
             break
         if growth.wanted[x] > 0:
             width = open_window(rows[x], window, growth.allowed)

@@ -12,12 +12,13 @@ import numpy as np
 from ...kernel import bitsets
 from ...kernel.bitsets import ZERO, Sets, bit, popcount, weight_of
 from ...kernel.budget import STEPS_PER_CALL, Budget
-from ...kernel.compiled import at, helper, kernel, whole
+from ...kernel.compiled import at, helper, kernel
 from ...kernel.heap import heapify, pop
 from .graph import (
     Window,
     append,
     first_sets,
+    has_room,
     joined,
     list_members,
     member_at,
@@ -70,13 +71,15 @@ def _degrees(rows: np.ndarray, digits: np.ndarray, out: np.ndarray) -> None:
 
 
 def cover(rows: np.ndarray, weights: np.ndarray, tightness: Tightness, budget: Budget) -> Sets:
-    """Sets such that each clique of the graph `rows` lies in one."""
+    """Sets such that each clique of the graph `rows` lies in one. Weight 0 leaves a member out."""
     m, width = rows.shape
-    degree = np.pad(degrees(rows, weights), (0, -m % 64), constant_values=_GONE)
+    is_present = np.sign(weights)
+    degree = np.full(64 * width, _GONE)
+    degree[:m] = np.where(is_present, degrees(rows, weights), _GONE)
     peel = _Peel(
-        np.full(width, ~ZERO),
+        bitsets.digits(is_present).ravel(),
         degree,
-        degrees(rows, np.ones_like(weights)),
+        degrees(rows, is_present),
         degree.reshape(-1, 64).min(axis=1),
         bitsets.digits(weights),
         np.empty(width, np.uint64),
@@ -106,11 +109,9 @@ def _peel_all(
 ) -> tuple[int, int]:
     (out, count), most, steps = found, len(leaves.size), 0
     while steps < STEPS_PER_CALL:
-        if count + most >= len(out.start) or out.start[count] + most * len(peel.left) > len(
-            out.word
-        ):
+        if not has_room(out, count, most, len(peel.left)):
             break
-        block = _least(peel.least, whole(0), len(peel.least))
+        block = _least(peel.least, 0, len(peel.least))
         if peel.least[block] == _GONE:
             break
         width = _gather(rows, _least(peel.degree, block * 64, block * 64 + 64), slack, peel, window)
@@ -247,8 +248,8 @@ def _split(
         _strike(rows[end], window, words, ends[~turn & 1], width)
     for k in range(width):
         leaves.words[other, k] = words[k]
-    waiting_u = _queue(rows, ends, whole(0), window, width)
-    waiting_v = _queue(rows, ends, whole(1), window, width)
+    waiting_u = _queue(rows, ends, 0, window, width)
+    waiting_v = _queue(rows, ends, 1, window, width)
     side = 0
     while waiting_u or waiting_v:  # The two sides take turns, so that both halves shrink.
         side = side if (waiting_v if side else waiting_u) else 1 - side
