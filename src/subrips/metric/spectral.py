@@ -20,7 +20,8 @@ from .walk import TERMS, modes
 _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 10, 100
 _FEWEST_LANDMARKS, _MOST_LANDMARKS = 4_000, 30_000
 _PAIRS = 2e9  # Of a row and a landmark, where that leaves a choice.
-_LINEAR_SHARE = 1.0
+_TRUSTED_NEIGHBOURS = 40  # A mean over fewer is rough, so the linear part counts for more.
+_RIDGE = 0.02  # Of the variance. It keeps faint noise from being blown up to fit the modes.
 _DROPPED = 1e-3  # The share of the variance that the last columns may take with them.
 _PIECES_APART = 4.0  # Each has a root mean square radius of 1.
 
@@ -70,13 +71,12 @@ def _coordinates(table: Table, name: str, budget: Budget) -> np.ndarray:
     chosen = fetch(slice(size))
     landmarks = Landmarks(chosen)
     near = landmarks.nearest(chosen, count, budget)
-    graph = _steps(near, np.ones(near.shape), size)
-    graph = graph.maximum(graph.T)
-    pieces, piece_of = connected_components(graph, directed=False)
+    step = _steps(near, np.full(near.shape, 1 / count), size)
+    pieces, piece_of = connected_components(step, directed=False)
     earlier, maps = np.zeros((size, TERMS)), []
     for piece in range(pieces):
         inside = np.flatnonzero(piece_of == piece)
-        slow = modes(graph[inside][:, inside], name, budget)
+        slow = modes(step[inside][:, inside], name, budget)
         earlier[inside, : slow.shape[1]] = slow
         maps.append(_Piece(chosen[inside], inside.searchsorted(near[inside]), slow))
     width = max(piece.mix.shape[1] for piece in maps)
@@ -132,7 +132,8 @@ class _Piece:
         self.linear = _predictor(rows, walked)
         straight = rows @ self.linear
         if self.terms:
-            self.linear *= _LINEAR_SHARE * _stride(walked, near) / _stride(straight, near)
+            share = max(1.0, _TRUSTED_NEIGHBOURS / near.shape[1])
+            self.linear *= share * _stride(walked, near) / _stride(straight, near)
         both = np.hstack([walked, rows @ self.linear])
         self.mean = both.mean(axis=0)
         both = (both - self.mean) / (unit := np.abs(both - self.mean).max() or 1.0)
@@ -146,7 +147,7 @@ class _Piece:
 
 
 def _predictor(rows: Table, targets: np.ndarray) -> np.ndarray:
-    """Least squares within the directions that covary with the targets, which cannot overfit much.
+    """Ridge regression within the directions that covary with the targets.
 
     With no targets the rows are all each other's neighbours, and stand for themselves.
     """
@@ -156,11 +157,15 @@ def _predictor(rows: Table, targets: np.ndarray) -> np.ndarray:
     targets = targets - targets.mean(axis=0)
     directions = np.linalg.svd(rows.T @ targets, full_matrices=False)[0]
     scores = rows @ directions
-    return directions @ np.linalg.lstsq(scores - scores.mean(axis=0), targets, rcond=1e-9)[0]
+    scores -= scores.mean(axis=0)
+    scores /= (unit := np.abs(scores).max() or 1.0)
+    scatter = scores.T @ scores
+    scatter += (_RIDGE * scatter.trace() or 1.0) * np.eye(len(scatter))
+    return directions @ np.linalg.solve(scatter, scores.T @ targets) / unit
 
 
 def _stride(points: np.ndarray, near: np.ndarray) -> float:
     """The typical distance between neighbours."""
     sample = near[:2000, 1 :: max(1, near.shape[1] // 10)]
     gaps = np.linalg.norm(points[sample] - points[: len(sample), None], axis=2)
-    return float(gaps.mean()) or 1.0
+    return float(np.median(gaps.mean(axis=1)) or gaps.mean()) or 1.0

@@ -9,10 +9,37 @@ from ..kernel.budget import Budget
 TERMS = 24
 _LAST_WEIGHT = 1e-3  # The walk runs until the last term has shrunk so much more than the first.
 _LARGEST_DENSE = 400
+_EVENINGS = 3
+_MOST_PULL = 3.0  # Chance makes a place up to so much harder to cross. A real gap is beyond that.
 
 
-def modes(graph: csr_array, name: str, budget: Budget) -> np.ndarray:
-    """Coordinates of the vertices, one step before those that give the distance `name`."""
+def modes(step: csr_array, name: str, budget: Budget) -> np.ndarray:
+    """Coordinates of the vertices, one `step` before those that give the distance `name`.
+
+    `step` takes the mean over each vertex's neighbours. A mode hurries wherever chance has left
+    fewer edges, which would tear an even sample into clusters. So the edges are made stronger where
+    neighbours came out far apart, and weaker where they came out close.
+    """
+    graph, pull = step.maximum(step.T), np.ones(step.shape[0])
+    found = weighted(graph, name, budget)
+    for _ in range(_EVENINGS if found.size else 0):
+        strides = _strides(step, step @ found)
+        pull = np.clip(
+            pull * strides / np.exp(np.median(np.log(strides))), 1 / _MOST_PULL, _MOST_PULL
+        )
+        found = weighted(csr_array(diags(pull) @ graph @ diags(pull)), name, budget)
+    return found
+
+
+def _strides(step: csr_array, points: np.ndarray) -> np.ndarray:
+    """For each point, the root mean square distance to its neighbours."""
+    squares = (points**2).sum(axis=1)
+    apart = step @ squares - 2 * (points * (step @ points)).sum(axis=1) + squares
+    return np.sqrt(np.maximum(apart, 1e-12 * squares.max() + 1e-300))
+
+
+def weighted(graph: csr_array, name: str, budget: Budget) -> np.ndarray:
+    """The modes of the walk on a symmetric graph, each times its weight in the distance."""
     values, vectors = _eigenpairs(graph, budget)
     if not len(values):
         return vectors
