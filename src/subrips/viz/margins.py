@@ -72,4 +72,4 @@ def _write_margins(ax: Axes, places: np.ndarray, bars: list[spans.Span]) -> None
     for place, bar in zip(places, bars):
         ax.text(1.02, place, f"{bar.high - bar.low:,}", **looks)
     if bars:
-        ax.text(1.02, -0.5, "margin", **looks | {"color": style.MUTED})
+        ax.text(1.02, -0.5, "margin", **looks).set_color(style.MUTED)

@@ -43,7 +43,7 @@ def draw_view(ax: Axes, scene: Scene, answer: Answer, view: View) -> None:
     ]
     if scene.nearness is not None:
         colours[:, :3] = 1 - (1 - colours[:, :3]) * (0.5 + 0.5 * scene.nearness[rows, None])
-    larger = max(1.15 * size, min(12, 200 / max(np.count_nonzero(~is_grey), 1)))
+    larger = max(1.15 * size, min(12, 200 / max(int((~is_grey).sum()), 1)))
     looks: dict[str, Any] = {"linewidths": 0, "rasterized": len(rows) > axes.MOST_VECTOR_MARKS}
     for chosen, area in ((is_grey, 0.85 * size), (~is_grey, larger)):
         axes.scatter(ax, scene.points[rows[chosen]], area, c=colours[chosen], **looks)
