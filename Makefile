@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint docs bench bench-quick multipers
 
 demo: .venv/has-base
-	$(BIN)/subrips compute examples/ring.csv --plot demo.png
+	$(BIN)/subrips find examples/ring.csv --plot demo.png
 
 test: .venv/has-test
 	$(BIN)/pytest

@@ -31,15 +31,6 @@ def save(request, tmp_path):
     return run
 
 
-@pytest.fixture
-def read_text(tmp_path):
-    def run(text, **options):
-        (tmp_path / "data").write_text(text)
-        return read(tmp_path / "data", **options)
-
-    return run
-
-
 def as_command(path, *flags):
     parser = argparse.ArgumentParser()
     source.add_arguments(parser)

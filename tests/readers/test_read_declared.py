@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from subrips.errors import InputError
-from subrips.readers.read import read
 
 RNG = np.random.default_rng(5)
 CLOUD = RNG.normal(size=(12, 3)).round(3)
@@ -22,15 +21,6 @@ def text_of(rows, separator=" "):
 VERTICES = text_of(CLOUD)
 ATOMS = text_of(["C", *point] for point in CLOUD)
 UPPER = text_of(row[i + 1 :] for i, row in enumerate(MATRIX))
-
-
-@pytest.fixture
-def read_text(tmp_path):
-    def run(text, name="data", **options):
-        (tmp_path / name).write_text(text)
-        return read(tmp_path / name, **options)
-
-    return run
 
 
 SPARSE = {

@@ -5,22 +5,12 @@ import pandas as pd
 import pytest
 
 from subrips.errors import InputError
-from subrips.readers.read import read
 
 CLOUD = np.random.default_rng(2).normal(size=(8, 2)).round(3)
 BODY = pd.DataFrame(CLOUD).to_csv(index=False, header=False)
 MATRIX = np.linalg.norm(CLOUD[:, None] - CLOUD, axis=2).round(4)
 LABELS = list("pqrstuvw")
 BELOW, DIAGONAL = np.tri(8, k=-1, dtype=bool), np.eye(8, dtype=bool)
-
-
-@pytest.fixture
-def read_text(tmp_path):
-    def run(text, **options):
-        (tmp_path / "data").write_text(text)
-        return read(tmp_path / "data", **options)
-
-    return run
 
 
 @pytest.mark.parametrize(

@@ -28,15 +28,6 @@ def changed(row, column, value):
     return matrix
 
 
-@pytest.fixture
-def read_text(tmp_path):
-    def run(text, name="data", **options):
-        (tmp_path / name).write_text(text)
-        return read(tmp_path / name, **options)
-
-    return run
-
-
 LABELLED = pd.DataFrame(MATRIX, LABELS, LABELS)
 NUMBERED = pd.DataFrame(MATRIX, range(1, 7), range(1, 7))
 IDENTIFIED = pd.DataFrame(MATRIX, [40, 7, 19, 3, 88, 5], [40, 7, 19, 3, 88, 5])

@@ -14,7 +14,7 @@ from ..algebra.module import TowerModule
 from ..errors import InputError
 from ..kernel.columns import Columns, zero_columns
 from ..nerves.bifiltration import GrowingComplex
-from ..nerves.free import Row, free_blocks
+from ..nerves.free import FreeRow, free_blocks
 from .atomic import Destination, replacing
 
 FORMATS = ("scc", "firep")
@@ -109,7 +109,7 @@ def _free_blocks(grown: GrowingComplex) -> Iterator[_Block]:
         yield _Block(size, _gathered(rows))
 
 
-def _gathered(rows: Iterator[Row]) -> Iterator[_Run]:
+def _gathered(rows: Iterator[FreeRow]) -> Iterator[_Run]:
     while some := list(islice(rows, _ROWS_PER_WRITE)):
         densities, radii, boundaries = zip(*some)
         ends = np.cumsum([0, *map(len, boundaries)])

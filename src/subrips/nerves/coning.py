@@ -38,7 +38,7 @@ class Complex(NamedTuple):
     row: np.ndarray  # The simplex at hand.
 
 
-Arrays = tuple[np.ndarray, ...]
+_ByDimension = tuple[np.ndarray, ...]
 
 
 def cone(
@@ -48,7 +48,7 @@ def cone(
     counts: np.ndarray,
     radii: np.ndarray,
     budget: Budget,
-) -> tuple[Arrays, Arrays, Arrays]:
+) -> tuple[_ByDimension, _ByDimension, _ByDimension]:
     """By dimension: the simplices, their minimal grades, and where each one's grades start.
 
     Args:
@@ -235,7 +235,7 @@ def _raise(made: Complex, density: int, scale: int, is_active: bool) -> None:
 
 def _by_dimension(
     made: Complex, dimensions: int, radii: np.ndarray, budget: Budget
-) -> tuple[Arrays, Arrays, Arrays]:
+) -> tuple[_ByDimension, _ByDimension, _ByDimension]:
     counts = np.zeros((2, dimensions), np.int64)
     _count(made, counts)
     simplices, grades, starts = [], [], []

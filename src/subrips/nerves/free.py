@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-Row = tuple[float, float, list[int]]  # Density, radius and boundary.
+FreeRow = tuple[float, float, list[int]]  # Density, radius and boundary.
 
 
 class _Copies(NamedTuple):
@@ -26,7 +26,7 @@ class _Copies(NamedTuple):
 
 def free_blocks(
     grades: tuple[np.ndarray, ...], starts: tuple[np.ndarray, ...], faces: list[np.ndarray]
-) -> list[tuple[int, Iterator[Row]]]:
+) -> list[tuple[int, Iterator[FreeRow]]]:
     """The size and the rows of each degree, from 0 up. `faces[k]` has the k-simplices' faces."""
     radii = np.unique(np.concatenate([block[:, 1] for block in grades]))
     copies: list[_Copies] = []
@@ -42,7 +42,7 @@ def free_blocks(
     return [(n_copies[k] + n_links[k], _rows(copies, k)) for k in range(len(n_copies))]
 
 
-def _rows(copies: list[_Copies], degree: int) -> Iterator[Row]:
+def _rows(copies: list[_Copies], degree: int) -> Iterator[FreeRow]:
     def path(one: int, other: int) -> range:
         return copies[degree - 2].links(one, other, len(copies[degree - 1].grades))
 

@@ -42,7 +42,7 @@ class Level(NamedTuple):
     radius: float
 
 
-class Search(NamedTuple):
+class FacetSearch(NamedTuple):
     """The search from one facet. Its neighbours are the lower facets that meet it."""
 
     place: np.ndarray  # For each facet, -1 between searches.
@@ -62,7 +62,7 @@ def list_simplices(
     numbers, sets, old = vertices.at_scale(index, budget)
     count, width = len(numbers), int(np.diff(sets.start).max())
     levels = min(len(out.found), count)
-    search = Search(
+    search = FacetSearch(
         budget.full(count, -1, np.int32),
         budget.empty(count, np.int32),
         budget.empty(count * width, np.uint64),
@@ -105,7 +105,7 @@ def _count_holders(sets: Sets, old: int, held: np.ndarray) -> None:
 
 @kernel
 def _search(
-    level: Level, search: Search, facet: int, depth: int, out: Listing
+    level: Level, search: FacetSearch, facet: int, depth: int, out: Listing
 ) -> tuple[int, int, int]:
     """Go on from a facet and a depth, which is -1 at first. Returns those two, and the steps."""
     sets, holders, numbers, radius = level
@@ -134,7 +134,7 @@ def _search(
 
 
 @helper
-def _find_neighbours(sets: Sets, holders: Holders, facet: int, search: Search) -> int:
+def _find_neighbours(sets: Sets, holders: Holders, facet: int, search: FacetSearch) -> int:
     """Fill in the neighbours, which all extend the vertex. Returns the steps."""
     first, width = sets.start[facet], sets.start[facet + 1] - sets.start[facet]
     found, lowest, steps = 0, facet, 0
@@ -161,7 +161,7 @@ def _find_neighbours(sets: Sets, holders: Holders, facet: int, search: Search) -
 
 @helper
 def _extend(
-    numbers: np.ndarray, search: Search, depth: int, width: int, radius: float, out: Listing
+    numbers: np.ndarray, search: FacetSearch, depth: int, width: int, radius: float, out: Listing
 ) -> int:
     """Add the next extension to the simplex of dimension `depth`. Returns the steps."""
     turn = search.turn[depth]
@@ -185,7 +185,7 @@ def _extend(
 
 
 @helper
-def _record(search: Search, dimension: int, width: int, radius: float, out: Listing) -> None:
+def _record(search: FacetSearch, dimension: int, width: int, radius: float, out: Listing) -> None:
     index = out.found[dimension]
     out.found[dimension] += 1
     if len(out.vertices):

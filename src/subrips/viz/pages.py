@@ -35,17 +35,18 @@ class Page:
 def build(
     name: str, scripts: Sequence[str], payload: Callable[[], Any], path: atomic.Destination | None
 ) -> Page:
-    """Fill the template `name`.html, whose own script comes last. Write it if there is a path."""
+    """The page with the body `name`.html, whose script comes last. Write it if there is a path."""
     if path is not None:
         atomic.check_writable(path)
     data = json.dumps(payload(), separators=(",", ":"), allow_nan=False)
     parts = {
+        "body": _asset(f"{name}.html"),
         "style": _asset("page.css"),
         "script": "\n".join(_asset(f"{script}.js") for script in (*scripts, name)),
         # With no "<" in it, no text of the user's can end the element that holds the data.
         "data": data.replace("<", "\\u003c"),
     }
-    page = Page(re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _asset(f"{name}.html")))
+    page = Page(re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _asset("shell.html")))
     if path is not None:
         with atomic.replacing(path) as stream:
             stream.write(page.html.encode())

@@ -16,7 +16,7 @@ from ..text.delimited import Sheet, is_comment
 from ..text.rows import RowParser, decimal_mark, is_number
 from ..text.sheets import read_sheet
 
-Grid = dict[int, list[Any]]  # the cells of the rows that are not blank, by row number
+_Filled = dict[int, list[Any]]  # the cells of the rows that are not blank, by row number
 
 _FEW_NUMBERS = 12  # a cover sheet may have a date, a version and some counts
 
@@ -40,7 +40,7 @@ def read(source: Source, request: Request) -> Contents:
     return Contents(f"workbook, sheet {quoted(title)}", dataset)
 
 
-def _as_sheet(grid: Grid) -> Sheet:
+def _as_sheet(grid: _Filled) -> Sheet:
     mark = decimal_mark([cell for cell in row if isinstance(cell, str)] for row in grid.values())
     parser = RowParser(mark)
     for number, row in grid.items():
@@ -73,7 +73,7 @@ def _check_archive(source: Source) -> None:
     check_unpacked(unpacked, sum(member.compress_size for member in members), "workbook")
 
 
-def _load(source: Source, wanted: str | int | None) -> tuple[str, Grid, str]:
+def _load(source: Source, wanted: str | int | None) -> tuple[str, _Filled, str]:
     """The name and the cells of the sheet to read, and a list of the other visible ones."""
     from openpyxl import load_workbook
 
@@ -96,9 +96,9 @@ def _load(source: Source, wanted: str | int | None) -> tuple[str, Grid, str]:
     return title, dict(sorted(grid.items())), others
 
 
-def _first_with_data(sheets: list[Any]) -> tuple[str, Grid]:
+def _first_with_data(sheets: list[Any]) -> tuple[str, _Filled]:
     """The first table of numbers, unless it has only a few and a later one has far more."""
-    best: tuple[str, Grid] | None = None
+    best: tuple[str, _Filled] | None = None
     most = 0
     for sheet in sheets:
         grid = dict(_rows(sheet))

@@ -17,7 +17,7 @@ _SWAPPED_MARKS = str.maketrans(".,", ",.")
 _MARK_LENGTH = 12  # more than any mark for a missing value has
 
 
-class Run(NamedTuple):
+class BulkRows(NamedTuple):
     lines: np.ndarray
     columns: list[int]
     values: Floats  # of those columns
@@ -32,7 +32,7 @@ class BulkParser:
         self._numeric: set[int] = set()
         self._empty: set[int] = set()
 
-    def parse(self, numbered: Sequence[tuple[int, str]], rows: list[Row]) -> Run | None:
+    def parse(self, numbered: Sequence[tuple[int, str]], rows: list[Row]) -> BulkRows | None:
         """The numbers on lines that have no comment, or None if they are unlike `rows`."""
         self._learn(rows)
         # A matrix or a triangle never has this many rows for its width.
@@ -57,7 +57,7 @@ class BulkParser:
             return None
         columns = sorted(self._numeric)
         values = np.column_stack([table[str(column)] for column in columns])
-        return Run(np.array([number for number, _ in numbered]), columns, values)
+        return BulkRows(np.array([number for number, _ in numbered]), columns, values)
 
     def cells(self, lines: list[str], column: int) -> list[str]:
         """One column of lines that `parse` has taken, as it is spelled."""

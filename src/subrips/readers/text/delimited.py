@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...wording import listed
 from ..notices import note
 from ..source import check_count
-from .bulk import BulkParser, Run
+from .bulk import BulkParser, BulkRows
 from .rows import HEAD, Row, RowParser, decimal_mark, is_number
 
 NumberedLines = Iterable[tuple[int, str]]
@@ -50,7 +50,7 @@ class Sheet(NamedTuple):
     decimal_commas: bool = False
     blank: Sequence[int] = ()  # the lines of separators only
     first_hashed: int = 0  # if no row has a number, the first line with a digit that a # hides
-    bulk: Sequence[Run] = ()  # the rows of a long table that are not in `rows`
+    bulk: Sequence[BulkRows] = ()  # the rows of a long table that are not in `rows`
 
 
 def is_comment(line: str) -> bool:
@@ -101,7 +101,7 @@ def is_stuck(cell: str) -> bool:
 
 def split_lines(lines: NumberedLines, separator: str, in_bulk: bool) -> Sheet:
     mark = _find_mark(lines, separator)
-    parser, hidden, bulk = RowParser(mark), list[str](), list[Run]()
+    parser, hidden, bulk = RowParser(mark), list[str](), list[BulkRows]()
     fast = BulkParser(None if separator == SPACES else separator, mark)
     in_bulk, remaining, size = in_bulk and separator != MIXED, iter(lines), 0
     run = _next_run(remaining)

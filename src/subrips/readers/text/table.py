@@ -19,7 +19,7 @@ from ..points import Block, for_metric, identifiers
 from ..request import Request
 from ..shapes import has_zero_diagonal, interpret
 from ..source import check_count
-from .bulk import Run
+from .bulk import BulkRows
 from .complaints import not_a_number, stray_line
 from .delimited import Sheet
 from .header import Outline, find_outline
@@ -85,7 +85,7 @@ def _note_blank_rows(blank: Sequence[int], outline: Outline) -> None:
         note(f"Skipped the last row, whose cells are empty: line {last + 1}.")
 
 
-def _numbers(outline: Outline, bulk: Sequence[Run]) -> tuple[Floats, np.ndarray]:
+def _numbers(outline: Outline, bulk: Sequence[BulkRows]) -> tuple[Floats, np.ndarray]:
     """The cells of all rows, with NaN where there is no number, and the lines that they are on."""
     own = [row.line for row in outline.body]
     lines = np.sort(np.concatenate([own, *(run.lines for run in bulk)]))
@@ -99,7 +99,7 @@ def _numbers(outline: Outline, bulk: Sequence[Run]) -> tuple[Floats, np.ndarray]
     return values, lines
 
 
-def _without_total(outline: Outline, bulk: Sequence[Run]) -> Outline:
+def _without_total(outline: Outline, bulk: Sequence[BulkRows]) -> Outline:
     """Leave out a last row that says it is the sum or mean of the others, and is."""
     *others, last = outline.body
     if len(others) < 2 or not any(map(_TOTAL.fullmatch, last.words.values())):
