@@ -77,7 +77,7 @@ def _angles(outcome: Outcome, budget: Budget) -> list[Angles]:
 
     rung = outcome.loops[0].rung
     rings = [
-        Ring(loop.high, int(rung.bars[1].low[loop.index]), loop.facets)
+        Ring(loop.high, int(rung.bars[1].low[loop.place]), loop.facets)
         for loop in outcome.loops[:_MOST_ANGLES]
     ]
     found = circular_coordinates(rung.inner, rings, budget)

@@ -56,21 +56,15 @@ def site_labels(rung: Rung, basin: np.ndarray) -> np.ndarray:
 
 def facets_at(rung: Rung, sites: np.ndarray) -> np.ndarray:
     """For each site, the largest facet that holds it, or -1."""
-    sets, found = rung.inner.facets, []
-    for member in rung.member[sites].tolist():
-        entries = np.flatnonzero(sets.block == member >> 6)
-        entries = entries[sets.word[entries] >> np.uint64(member & 63) & np.uint64(1) > 0]
-        holders = np.searchsorted(sets.start, entries, "right") - 1
-        found.append(holders[rung.sizes[holders].argmax()] if len(holders) else -1)
-    return np.array(found, np.int64)
+    holders = [rung.holders(site) for site in sites.tolist()]
+    return np.array([own[rung.sizes[own].argmax()] if len(own) else -1 for own in holders])
 
 
 def spread_labels(rung: Rung, labels: np.ndarray) -> np.ndarray:
     """Pass labels on to the sites that have none, through facets in which all labels agree."""
     sets = rung.inner.facets
-    own = np.full((len(rung.inner.weights) + 63) // 64 * 64, -1, np.int32)
-    np.maximum.at(own, rung.member, labels.astype(np.int32))
-    own = own.reshape(-1, 64)
+    own = np.full(((len(rung.inner.weights) + 63) // 64, 64), -1, np.int32)
+    np.maximum.at(own.reshape(-1), rung.member, labels.astype(np.int32))
     least, most = np.empty((2, len(sets.word)), np.int32)
     for first in range(0, len(sets.word), _ENTRIES_AT_ONCE):
         part = slice(first, first + _ENTRIES_AT_ONCE)

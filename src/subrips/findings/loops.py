@@ -1,5 +1,6 @@
 """A loop's way round the inner complex, its points, and whether it merely bridges a gap."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,20 +16,21 @@ from .standing import verdict
 _HOME = 0.8  # A loop lies in a cluster that has this share of its points.
 _FINER = 2.2  # A loop is looked at again at its radius over this.
 _GAP_DEPTH, _GAP_STRENGTH = 0.25, 2.9
+_LEAP_DEPTH, _LEAP_SHORE = 0.05, 15
 
 
 class Loop(NamedTuple):
     rung: Rung
-    index: int  # Among the rung's bars.
+    place: int  # Among the rung's bars.
     facets: np.ndarray  # A cycle of them. The last and the first share the fewest points.
 
     @property
     def high(self) -> int:
-        return int(self.rung.bars[1].high[self.index])
+        return int(self.rung.bars[1].high[self.place])
 
     @property
     def strength(self) -> float:
-        return float(self.rung.bars[1].strength[self.index])
+        return float(self.rung.bars[1].strength[self.place])
 
 
 class ClearLoops:
@@ -39,12 +41,19 @@ class ClearLoops:
         self._known: dict[Rung, list[tuple[Loop, np.ndarray]]] = {}
 
     def at(self, rung: Rung) -> list[tuple[Loop, np.ndarray]]:
-        """Those that bridge no gap, each with its sites. At a radius asked for, all."""
+        """Those that bridge no gap, each with its sites. At a radius asked for, all.
+
+        The arms of a spiral close a loop when the radius reaches across, and so does a circle of
+        clusters. It is proven like any other, but is not what a reader means by a loop.
+        """
         if rung not in self._known:
             ladder, count = self.ladder, verdict(self.ladder, rung, 1).count
             found = [loop_at(rung, index) for index in range(count)]
-            found = [one for one in found if ladder.asked or not bridges_a_gap(ladder, one)]
-            self._known[rung] = [(one, walk(one, ladder.sparsity)) for one in found]
+            finer = ladder.near(rung.radius / _FINER)
+            is_tested = not ladder.asked and 1.5 * finer.radius <= rung.radius
+            found = [one for one in found if not (is_tested and _is_born_at_a_gap(one, finer))]
+            walks = [(one, walk(one, ladder.sparsity)) for one in found]
+            self._known[rung] = [own for own in walks if not (is_tested and _leaps(*own, finer))]
         return self._known[rung]
 
     def best(self, labels: np.ndarray) -> list[Loop]:
@@ -126,22 +135,33 @@ def _without_returns(sites: list[int]) -> np.ndarray:
     return np.array(kept[:-1] if len(kept) > 1 and kept[0] == kept[-1] else kept)
 
 
-def bridges_a_gap(ladder: Ladder, loop: Loop) -> bool:
-    """Whether at half the radius the loop's weakest place is a clear gap between dense shores.
+def _leaps(loop: Loop, sites: np.ndarray, finer: Rung) -> bool:
+    """Whether any step joins crowded places that at the finer radius have next to nothing between."""
+    facets, weights = finer.inner
+    shores = np.minimum(finer.crowding[sites], finer.crowding[np.roll(sites, 1)])
 
-    The arms of a spiral close such a loop when the radius reaches across, and so does a circle of
-    clusters. It is proven like any other, but is not what a reader means by a loop.
-    """
-    finer = ladder.near(loop.rung.radius / _FINER)
-    if 1.5 * finer.radius > loop.rung.radius:
-        return False
+    @cache
+    def shared(site: int) -> np.ndarray:
+        """For each facet, how many of its points share a facet with the site."""
+        near, own = bitsets.union(facets, finer.holders(site)), np.zeros_like(weights)
+        own[near] = weights[near]
+        return bitsets.sizes(facets, own)
+
+    return any(
+        np.minimum(shared(sites[k - 1]), shared(sites[k])).max() <= _LEAP_DEPTH * shores[k]
+        for k in np.flatnonzero(shores >= _LEAP_SHORE * loop.rung.bars[1].copies[loop.place])
+    )
+
+
+def _is_born_at_a_gap(loop: Loop, finer: Rung) -> bool:
+    """Whether at the finer radius the loop's weakest place is a clear gap between dense shores."""
     is_near = np.zeros(len(finer.inner.weights), np.bool_)
     is_near[finer.member[loop.rung.sites(loop.facets[[0, -1]])]] = True
     sets = bitsets.restricted(finer.inner.facets, is_near)
     if not bitsets.count(sets):
         return False
     birth, death, _ = homology(sets, 0, Budget(), finer.inner.weights).degrees[0].bars
-    copies = loop.rung.bars[1].copies[loop.index]
+    copies = loop.rung.bars[1].copies[loop.place]
     is_clear = strength(birth, death + 1) >= _GAP_STRENGTH * np.sqrt(copies)
     is_shore = (4 * birth >= birth[0]) & (death <= _GAP_DEPTH * birth)
     return bool((is_clear & is_shore)[1:].any())

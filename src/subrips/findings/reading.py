@@ -43,9 +43,10 @@ def _clusters_at(ladder: Ladder, rung: Rung) -> Clustering:
 def _clusters(clear: ClearLoops, max_degree: int) -> Clustering | None:
     """The most clusters that stand clear at any rung, where they do so best. None for one."""
     ladder = clear.ladder
-    verdicts = [(verdict(ladder, rung, 0), rung) for rung in ladder.certified(0)]
+    verdicts = {rung: verdict(ladder, rung, 0) for rung in ladder.certified(0)}
     best, merit = None, (1, np.inf)
-    for (count, _), rung in sorted(verdicts, key=lambda entry: entry[0], reverse=True):
+    for rung in sorted(verdicts, key=lambda rung: verdicts[rung], reverse=True):
+        count = verdicts[rung].count
         if (count + 1, rung.bars[0].strength[min(count, merit[0] - 1)]) > merit:
             found = _clusters_at(ladder, rung)
             if max_degree and len(found.bars) > 1:
@@ -84,7 +85,7 @@ def read(ladder: Ladder, max_degree: int) -> Outcome:
     if max_degree:
         walks = [_walk(ladder, loop, labels) for loop in rings]
         rung = rings[0].rung if rings else _telling(ladder, 1)
-        degrees.append(Chosen(rung, np.array([loop.index for loop in rings], np.int64), walks))
+        degrees.append(Chosen(rung, np.array([loop.place for loop in rings], np.int64), walks))
     degrees += [_voids(ladder, degree) for degree in range(2, max_degree + 1)]
     cores = [found.rung.sites(peak) for peak in found.peaks[:, None]]
     cores = [core[labels[core] == k] if k in labels[core] else core for k, core in enumerate(cores)]
@@ -137,7 +138,7 @@ def _stories(clear: ClearLoops, degrees: list[Chosen]) -> tuple[Story, ...]:
     for degree, chosen in enumerate(degrees):
         rungs = ladder.certified(degree)
         verdicts = [verdict(ladder, rung, degree) for rung in rungs]
-        counts = np.array([count for count, _ in verdicts], np.int64)
+        counts = np.array([own.count for own in verdicts], np.int64)
         if degree == 0:
             is_other = _plateaus(counts) & (counts > 0) & (2 * counts + 2 <= len(chosen.bars))
         else:

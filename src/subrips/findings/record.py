@@ -46,7 +46,7 @@ class Story(NamedTuple):
     """Another number of features that stands clear, at another radius."""
 
     degree: int
-    count: int
+    count: int  # type: ignore[assignment]
     radius: float
 
 

@@ -67,6 +67,13 @@ class Rung:
         """This one, unless another of the same radius could be certified in more degrees."""
         return other if other and len(other.bars) > len(self.bars) else self
 
+    def holders(self, site: int) -> np.ndarray:
+        """The facets that hold a site."""
+        sets, member = self.inner.facets, int(self.member[site])
+        entries = np.flatnonzero(sets.block == member >> 6)
+        entries = entries[sets.word[entries] >> np.uint64(member & 63) & np.uint64(1) > 0]
+        return np.searchsorted(sets.start, entries, "right") - 1
+
     def sites(self, facets: np.ndarray) -> np.ndarray:
         """The sites in any of these facets, rising."""
         is_held = np.zeros(len(self.inner.weights), np.bool_)

@@ -4,7 +4,7 @@ A bar's *clearance* is its strength, plus some of its gap to the next, less what
 The first k bars stand clear if the k-th has a clearance of 0 or more.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +17,8 @@ _ON_A_CURVE = 2.3  # What noise gains where any one thin place cuts the data in 
 _IN_MANY_DIMENSIONS = 0.4  # What it loses with the third dimension, and again with the fourth.
 
 
-class Verdict(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Verdict:
     count: int  # Not counting the eldest cluster, which any data has.
     clearance: float  # That of the last of them, or -inf.
 

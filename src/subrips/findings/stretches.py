@@ -7,14 +7,16 @@ from .clusters import Clustering
 from .ladder import Ladder
 from .loops import ClearLoops, Loop, home
 from .rung import Rung
+from .standing import verdict
 
 _CURVE = 1.25  # A dimension below this is a curve's.
 _LEAST_CURVE = 60  # Fewer points cannot show that.
 _RIDGE = 0.08  # A path with less than this share of the peaks' density does not unite them.
 
-# How strong a loop must be to unite clusters, as a share of their strength.
-_IF_APART, _IF_TOUCHING, _IF_WHOLE = 1.5, 0.85, 0.3
-_WHOLE, _WHOLE_STRENGTH = 0.6, 5.0  # A loop is the whole shape if it has this share of the points.
+# How strong a loop must be to unite clusters, as a share of their strength: in general, if they
+# touch and are the whole shape, and if besides the loop is beyond doubt.
+_IF_APART, _IF_WHOLE, _IF_SURE = 1.5, 0.85, 0.3
+_WHOLE, _SURE = 0.6, 5.0  # A share of the points, and a strength.
 
 
 def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
@@ -70,12 +72,16 @@ def along_loops(clear: ClearLoops, found: Clustering) -> np.ndarray:
 
     Otherwise they stand, and the loop is another story.
     """
-    pairs = []
-    for rung in clear.ladder.certified(1):
-        for loop, sites in clear.at(rung):
+    ladder, pairs = clear.ladder, []
+    # At a radius that has blurred them together, any circle of clusters looks like a ring.
+    counts = {rung.radius: verdict(ladder, rung, 0).count for rung in ladder.certified(0)}
+    lasting = [radius for radius, count in counts.items() if 2 * count + 1 >= len(found.bars)]
+    reach = max(lasting) * (2 if found.rung.bars[0].strength[1] < _SURE else 1)
+    for rung in ladder.certified(1):
+        for loop, sites in clear.at(rung) if rung.radius <= reach else ():
             if home(found.labels[sites]) is None:
                 visited = np.setdiff1d(found.labels[sites], [-1])
-                if clear.ladder.asked or _unites(clear.ladder, loop, found, visited):
+                if ladder.asked or _unites(ladder, loop, found, visited):
                     pairs += [(visited[0], other) for other in visited[1:]]
     return np.array(pairs, np.int64).reshape(-1, 2)
 
@@ -84,8 +90,8 @@ def _unites(ladder: Ladder, loop: Loop, found: Clustering, visited: np.ndarray) 
     high, low, strengths, *_ = (array[found.bars[visited[1:]]] for array in found.rung.bars[0])
     if np.median((np.sqrt(low) + 1) ** 2 / high) < _RIDGE:  # Even allowing for noise.
         return False
+    sizes = np.bincount(found.labels + 1, ladder.weights)[1:]
     needed = _IF_APART
-    if np.median((low - 1) / high) >= _RIDGE:
-        share = ladder.weights[np.isin(found.labels, visited)].sum() / ladder.n_points
-        needed = _IF_WHOLE if share >= _WHOLE and loop.strength >= _WHOLE_STRENGTH else _IF_TOUCHING
+    if sizes[visited].sum() >= _WHOLE * sizes.sum() and np.median(low) > 1:
+        needed = _IF_SURE if loop.strength >= _SURE else _IF_WHOLE
     return bool(loop.strength >= needed * np.median(strengths))
