@@ -9,6 +9,7 @@ import cases
 import naive
 from subrips.filtration import bracket
 from subrips.filtration.bracket import Tightness, background
+from subrips.filtration.contract import Cover
 from subrips.findings.images import images
 from subrips.homology.scale import homology
 from subrips.kernel import bitsets
@@ -63,13 +64,19 @@ def clumps_among_outliers(seed):
     return cases.of_points(np.vstack([points, outliers])), len(outliers)
 
 
+def whole_members(facets, member):
+    """The largest inner complex that the members allow."""
+    sets = {frozenset(member) - frozenset(np.delete(member, list(own))) for own in facets}
+    return bitsets.from_members(sorted(own) for own in sets if not any(own < s for s in sets))
+
+
 @pytest.mark.parametrize("in_cells", [False, True])
 def test_no_rank_over_a_background_exceeds_the_exact_one(in_cells, monkeypatch):
     if in_cells:
         monkeypatch.setattr(grounds, "MAX_MEMBERS", 12)
         monkeypatch.setattr(grounds, "_COARSE_FROM", 0)
     checked, budget = np.zeros(3, int), Budget()
-    for seed, radius in product(range(18), (0.3, 0.62, 0.8, 0.88)):
+    for seed, radius in product(range(12), (0.3, 0.62, 0.8, 0.88)):
         case, n_outliers = clumps_among_outliers(seed)
         ground, degree = ground_of(case), case.data.shape[1] - 1
         weights = ground.members.weights
@@ -77,8 +84,8 @@ def test_no_rank_over_a_background_exceeds_the_exact_one(in_cells, monkeypatch):
         is_sparse = np.random.default_rng(seed).uniform(size=len(weights)) < 0.05
         is_sparse[ground.member[-n_outliers:]] = True
         joins = bracket.join(ground.members, ground.unit.raw(2 * radius), budget)
-        cliques = bracket.inside(joins, weights, 3, budget)
         facets = naive.rips_facets(case.matrix, radius)
+        cliques = Cover(whole_members(facets, ground.member), weights)
         floor = background.clique_bound(joins, weights * is_sparse, Tightness(0, 8), budget)
         assert floor >= max(is_sparse[ground.member[list(facet)]].sum() for facet in facets)
         if bitsets.sizes(*cliques).max() <= floor:

@@ -54,7 +54,7 @@ def test_intersections_use_the_vector_population_count():
     code = fresh.inspect_asm(kernel.signatures[0])
     # One loop weighs the facets' intersections, and another intersects those in turn.
     assert len(re.findall(r"vpopcntq\s.*%[yz]mm", code)) >= 2
-    (signature,) = skeleton.intersect.signatures
-    code = skeleton.intersect.inspect_asm(signature)
+    alone = numba.njit("i8(u8[::1], i8, i8, i8, i8)", **options)(skeleton.intersect)
+    code = alone.inspect_asm(alone.signatures[0])
     assert re.search(r"vpopcntq\s.*%[yz]mm", code)
     assert "gather" not in code

@@ -49,6 +49,6 @@ def find(
     resources = checked_resources(max_memory, jobs=n_jobs, progress=progress)
     budget = resources.budget()
     question = Question(max_degree, None if radius is None else float(radius))
-    return Findings(
-        Search(cloud_of(data, metric, budget), question, resources, budget).run(Findings)
-    )
+    search = Search(cloud_of(data, metric, budget), question, resources, budget)
+    with resources.compiling("find", max_degree):
+        return Findings(search.run(Findings))

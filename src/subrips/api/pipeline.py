@@ -60,7 +60,8 @@ def persistence(
         modules = job.ledger.modules(filtration)
         return public(Modules(filtration, modules, job.is_automatic, job.is_partial))
 
-    return job.run(assemble)
+    with resources.compiling("persistence", max_degree):
+        return job.run(assemble)
 
 
 def approximate(
@@ -83,4 +84,5 @@ def approximate(
     resources = checked_resources(max_memory, max_steps, n_jobs, executor, progress)
     options = checked_options(epsilon, max_radius, construction, resources)
     job = Job(data, metric, options, Ledger)
-    return job.run(job.filtration)
+    with resources.compiling("approximate"):
+        return job.run(job.filtration)

@@ -5,12 +5,13 @@ meets, in rising order, each with a 64-bit word of its members there. So a set t
 many words as it needs, however many points the data has.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import intrinsic, overload
+from numba.core import cgutils, types
+from numba.extending import lower_builtin, type_callable
 
 from .budget import Budget
 from .compiled import at, helper, kernel
@@ -45,28 +46,13 @@ def lowest_bit(word: Any) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
-_intrinsic: Any = intrinsic  # Its stubs do not know that callers leave out `typing`.
+def _as_instruction(function: Callable[[Any], int], build: Callable[[Any, Any], Any]) -> None:
+    type_callable(function)(lambda context: lambda word: types.int64(types.uint64))
+    lower_builtin(function, types.uint64)(lambda context, builder, _, args: build(builder, *args))
 
 
-@_intrinsic
-def _ctpop(typing: Any, word: Any) -> Any:
-    from numba import int64, uint64
-
-    return int64(uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
-
-
-@_intrinsic
-def _cttz(typing: Any, word: Any) -> Any:
-    from numba import boolean, int64, uint64
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], context.get_constant(boolean, True))
-
-    return int64(uint64), build
-
-
-overload(popcount)(lambda word: lambda word: _ctpop(word))
-overload(lowest_bit)(lambda word: lambda word: _cttz(word))
+_as_instruction(popcount, lambda builder, word: builder.ctpop(word))
+_as_instruction(lowest_bit, lambda builder, word: builder.cttz(word, cgutils.true_bit))
 
 
 @helper

@@ -17,6 +17,8 @@ from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
+from . import sharing
+
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from\s+(\.[\w.]*|subrips[\w.]*)\s+import\s+(\([^)]*\)|.*)", re.MULTILINE)
 
@@ -68,8 +70,10 @@ def _remove_stale(folder: str) -> None:
 @cache
 def explain_the_wait() -> None:
     """Say, once, that kernels are being compiled."""
+    others = sharing.current.count if sharing.current else 0
     logging.getLogger("subrips").warning(
-        "Compiling subrips for this machine. That takes a moment, the first time only."
+        "Compiling subrips for this machine%s. That takes a moment, the first time only.",
+        f", on {others + 1} cores" if others else "",
     )
 
 
@@ -91,6 +95,9 @@ class _Cache(FunctionCache):
         if found is None:
             explain_the_wait()
             _remove_stale(self.cache_path)
+            if assistants := sharing.current:
+                assistants.wait_for_turn(sharing.name_of(self._py_func))
+                found = super().load_overload(sig, target_context)
         return found
 
     def save_overload(self, sig: Any, data: Any) -> None:

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # that turns vector loads into gathers.
 at = cast(Callable[[Any], int], np.uint64)
 
-# Pass a constant or a 32-bit value through these, or Numba compiles the callee again for its type.
+# Conversions that type checkers see through.
 whole = cast(Callable[[Any], int], np.int64)
 truth = cast(Callable[[Any], bool], np.bool_)
 
@@ -39,6 +39,6 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only compiled code may call. Like a kernel, it cannot allocate."""
+    """Compile a function into the kernels that call it, by position. It cannot allocate either."""
     teach(function)
     return function

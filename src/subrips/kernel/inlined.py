@@ -2,7 +2,7 @@
 
 Under `njit`, Numba would optimise each helper and generate its machine code, and do both again in
 every caller above it. It would also compile a helper once more for each constant and each width of
-integer that it is passed. Together that doubles the wait of a first run.
+integer that it is passed. Together that makes a first run half as long again.
 """
 
 from collections.abc import Callable
@@ -24,6 +24,16 @@ class _Unfinished(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+class _Flags(compiler.Flags):
+    """Numba compares these for each index that it types, by listing all options and defaults."""
+
+    def __hash__(self) -> int:
+        return len(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags) and self._values == other._values
 
 
 def teach(function: Callable[..., Any]) -> None:
@@ -52,7 +62,7 @@ def _widened(kind: Any) -> Any:
 
 @cache
 def _compiled(function: Callable[..., Any], args: tuple) -> Any:
-    flags = compiler.Flags()
+    flags = _Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.nrt, flags.error_model = False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, cast
@@ -9,7 +10,7 @@ from typing import Any, cast
 from ..checks import is_number, one_of
 from ..errors import InputError
 from ..filtration.contract import Construction
-from ..kernel import machine
+from ..kernel import machine, sharing
 from ..kernel.budget import Budget
 
 MAX_EPSILON = 1e6
@@ -37,6 +38,12 @@ class Resources:
     def budget(self) -> Budget:
         """A new budget with the memory that is allowed now, and no limit on steps yet."""
         return Budget(machine.memory_limit(self.max_memory))
+
+    def compiling(self, job: str, max_degree: int = 0) -> AbstractContextManager[None]:
+        """While this lasts, a first run compiles on as many cores as there may be threads."""
+        is_alone = self.threads == 1 or self.executor is not None
+        cores = 1 if is_alone else min(self.threads, machine.cores())
+        return sharing.assisted(["subrips.api.rehearsal", job, str(min(max_degree, 1))], cores)
 
 
 @dataclass(frozen=True)

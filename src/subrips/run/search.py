@@ -73,8 +73,10 @@ class Search:
         self.ground = ground_of(self.cloud, self.budget, radius)
         ladder = radii(self.ground, self.budget)
         self.ground = with_steps(self.ground, ladder, self.budget)
-        self._certify(workers, ladder, SCAN if radius is None else CLIQUES_ONLY, (0.1, 0.7))
+        self._certify(workers, ladder, SCAN if radius is None else CLIQUES_ONLY, (0.1, 0.6))
         if radius is not None:
+            below, above = [r for r in ladder if r < radius], [r for r in ladder if r > radius]
+            self._certify(workers, below[-1:] + above[:1], SCAN, (0.6, 0.7))  # The rule reads them.
             self._certify(workers, [radius], ASKED, (0.7, 0.9))
             self.asked = self.rungs.get(radius)
         elif self._can_answer():
