@@ -12,7 +12,7 @@ import naive
 import subrips
 from subrips.filtration import greedy
 from subrips.filtration.contract import Facets, Step
-from subrips.filtration.greedy import lattice, tiles
+from subrips.filtration.greedy import lattice, sparse, tiles
 from subrips.kernel.budget import Budget
 from subrips.metric.distances import Limits
 from subrips.metric.prepare import prepare
@@ -212,3 +212,22 @@ def test_the_facets_of_a_coarse_scale_do_not_multiply_with_the_points():
         step = Step(0, 0, 0, (space.raw(0.2), space.raw(0.28)))
         counts.append(len(greedy.cover(space, step, Budget()).start))
     assert counts[1] < 1.1 * counts[0]
+
+
+@pytest.mark.parametrize(
+    ("metric", "dimension", "epsilon"),
+    [("euclidean", 1, 0.3), ("euclidean", 2, 0.25), ("cityblock", 3, 0.6), ("chebyshev", 2, 0.4)],
+)
+def test_the_scales_of_sparse_data_are_exact_and_few(metric, dimension, epsilon, monkeypatch):
+    points = clumps(6, dimension)[np.arange(200) % 130]  # With repeats.
+    matrix = cdist(points, points, metric)
+    monkeypatch.setattr(sparse, "_FEWEST_POINTS", 0)
+    filtration = subrips.approximate(points, metric=metric, epsilon=epsilon)
+    check_contract(filtration, matrix)
+    below = sparse.sparse_below(prepare(points, metric, Budget()), Budget())
+    assert (matrix[:130, :130] < below).sum(axis=1).max() <= 12
+    exact = [scale for scale in filtration if 2 * (1 + epsilon) * scale.radius < below]
+    assert len(exact) > 3
+    assert all(a.radius * (1 + epsilon) ** 2 <= b.radius * ROUNDING for a, b in pairwise(exact))
+    for scale in exact:
+        assert set(naive.as_sets(scale.facets)) == set(naive.rips_facets(matrix, scale.inner))

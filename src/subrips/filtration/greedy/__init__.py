@@ -2,6 +2,7 @@
 
 A scale covers every set of diameter up to D by sets of diameter up to F = f D, and the next scale's
 D is g times the least distance left uncovered. With f g = (1+ε)², that is a (1+ε)-interleaving.
+While the data is `sparse`, a scale covers all up to F, and so takes the place of several.
 
 Small sets with a point in a dense region are covered by balls on a `lattice`. The other points are
 cut into `tiles`, and a sweep through each finds `cliques` that cover the rest.
@@ -22,6 +23,7 @@ from ..absorb import absorb
 from ..contract import Step
 from . import lattice, tiles
 from .cliques import cover_cliques
+from .sparse import sparse_below
 
 __all__ = ["absorb", "cover", "plan"]
 
@@ -37,8 +39,11 @@ def plan(space: Space, epsilon: float, budget: Budget) -> Iterator[Step]:
     stride = (1 + epsilon) ** 2 / stretch
     tolerance = min(epsilon, 1) / 200  # Gaps between distances that are not worth looking for.
     covered = outer = 0.0
+    exact_below = sparse_below(space, budget.for_task())
     while True:
         allowed, own = stretch * covered, budget.for_task()
+        if allowed < exact_below:
+            covered = allowed
         outer = max(outer, space.distance_up_to(allowed, own, tolerance) / 2)
         everything = allowed >= space.distance(space.raw_span) and space.is_finite
         uncovered = math.inf if everything else space.distance_above(covered, own, tolerance)
