@@ -9,7 +9,6 @@ import struct
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,29 +43,26 @@ class _Entry(NamedTuple):
 
 
 def write(
-    path: Destination, header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], version: int = 1
+    path: Destination,
+    header: Mapping[str, Any],
+    arrays: Mapping[str, np.ndarray] | Iterable[tuple[str, np.ndarray]],
+    version: int = 1,
 ) -> None:
     """Write flat arrays atomically, with integers in the narrowest type that holds them.
 
     `version` is the first format that has such contents, so that all releases open what they can.
+    Arrays that come as named pairs are let go one by one, as each is compressed.
     """
     with replacing(path) as stream:
-        narrow = [_narrowed(array) for array in arrays.values()]
-        pieces = [_pieces(array) for array in narrow]
-        size = sum(array.nbytes for array in narrow)
-        packed = _each(lambda piece: zlib.compress(piece, 1), chain(*pieces), size)
-        sizes, checksum = map(len, packed), 0
+        packed, listing, checksum = [], [], 0
+        for name, array in arrays.items() if isinstance(arrays, Mapping) else arrays:
+            array = _narrowed(array)
+            pieces = _each(lambda piece: zlib.compress(piece, 1), _pieces(array), array.nbytes)
+            kind, sizes = array.dtype.str[1:], [len(piece) for piece in pieces]
+            listing.append({"name": name, "type": kind, "length": len(array), "pieces": sizes})
+            packed += pieces
         for piece in packed:
             checksum = zlib.crc32(piece, checksum)
-        listing = [
-            {
-                "name": name,
-                "type": array.dtype.str[1:],
-                "length": len(array),
-                "pieces": [next(sizes) for _ in its_pieces],
-            }
-            for name, array, its_pieces in zip(arrays, narrow, pieces)
-        ]
         whole = {"written_by": __version__, **header, "checksum": checksum, "arrays": listing}
         text = json.dumps(whole).encode("ascii")
         front = _PREAMBLE.pack(_SIGNATURE, version, len(text)) + text
@@ -130,6 +126,8 @@ def _narrowed(array: np.ndarray) -> np.ndarray:
     if array.dtype.kind != "f":
         low, high = int(array.min(initial=0)), int(array.max(initial=0))
         kind = next(k for k in _INTEGERS if np.iinfo(k).min <= low and high <= np.iinfo(k).max)
+        if array.dtype.isnative and array.itemsize == np.dtype(kind).itemsize:
+            array = array.view(kind)  # The same bits, which a conversion would copy.
     return np.ascontiguousarray(array, "<" + kind)
 
 

@@ -7,7 +7,7 @@ count within their scale, which keeps the numbers small.
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -50,10 +50,8 @@ def save(result: Modules, path: Destination) -> None:
         },
         "layout": {"method": filtration.layout.method, "axes": list(filtration.layout.axes)},
     }
-    arrays = dict(_filtration_arrays(filtration))
-    for module in result:
-        arrays.update((f"H{module.degree}/{name}", a) for name, a in _module_arrays(module))
-    container.write(path, header, arrays)
+    modules = ((f"H{m.degree}/{name}", a) for m in result for name, a in _module_arrays(m))
+    container.write(path, header, chain(_filtration_arrays(filtration), modules))
 
 
 def _filtration_arrays(filtration: Filtration) -> _Named:
@@ -80,8 +78,7 @@ def _module_arrays(module: TowerModule) -> _Named:
         ("image", tower.image, tower.first[1:]),
     ):
         yield f"{name}/length", np.diff(columns.start)
-        shift = np.repeat(base.astype(np.int32), np.diff(columns.start[tower.first]))
-        yield f"{name}/entry", columns.entry - shift
+        yield f"{name}/entry", _shifted(columns.entry, columns.start[tower.first], -base)
     yield "simplices", _joined(part.simplices.ravel() for part in cycles)
     if module.degree < 2:
         yield "links", _joined(part.links for part in cycles)
@@ -103,7 +100,13 @@ def _starts(start: np.ndarray, split: np.ndarray) -> list[np.ndarray]:
 def _through(indices: np.ndarray, split: np.ndarray, bases: np.ndarray) -> np.ndarray:
     """Indices that count through all scales, where those of part `k` counted from `bases[k]`."""
     require(bases[-1] <= MAX_INDEX, "sizes")
-    return indices + np.repeat(bases.astype(np.int32), np.diff(split))
+    return _shifted(indices, split, bases)
+
+
+def _shifted(indices: np.ndarray, split: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    out = np.repeat(shifts.astype(np.int32), np.diff(split))
+    out += indices
+    return out
 
 
 def modules_of(header: dict[str, Any], arrays: Arrays) -> Modules:
