@@ -170,7 +170,7 @@ def test_sizes_around_a_word_and_a_byte(n_points, tmp_path):
 def test_a_partial_result(tmp_path):
     with pytest.raises(subrips.LimitError) as caught:
         points = cases.ring(np.random.default_rng(3), 300)
-        subrips.persistence(points, epsilon=0.25, max_memory="1MB", n_jobs=1)
+        subrips.persistence(points, epsilon=0.25, max_memory="500kB", n_jobs=1)
     loaded = reloaded(caught.value.partial, tmp_path)
     assert loaded.is_partial and loaded.max_radius > 0
     assert_alike(loaded, caught.value.partial)

@@ -12,9 +12,9 @@ from ...kernel.compiled import at, kernel
 from ...metric.cells import Joined, most_neighbours
 from ...metric.distances import MATRIX
 from .chosen import COUNT, NEAR, Index, Run, facets_holding, is_covered, register
-from .moves import Search, end_of, grow, split, unjoined_pair
+from .moves import Sweep, end_of, grow, split, unjoined_pair
 
-_CELL, _DEPTH = range(2)  # Entries of `Search.state`.
+_CELL, _DEPTH = range(2)  # Entries of `Sweep.state`.
 
 
 def cover_cliques(joined: Joined, budget: Budget) -> Sets:
@@ -23,7 +23,7 @@ def cover_cliques(joined: Joined, budget: Budget) -> Sets:
     n, width = len(cells.centre), int((graph.high - graph.low).max())
     axes = 1 if cells.geometry.kind == MATRIX else len(cells.geometry.table)
     longest = min(n, width * 64)
-    search = Search(
+    sweep = Sweep(
         np.zeros(2, np.int64),
         budget.empty((most_neighbours(graph) + 1) * width, np.uint64),
         np.zeros((2, n // 64 + 1), np.uint64),
@@ -40,22 +40,22 @@ def cover_cliques(joined: Joined, budget: Budget) -> Sets:
     )
     lists = [budget.empty(room, t) for t in ("i4", "i4", "u8", "i4", "u8")]
     index = Index._make([*lists, np.zeros(n // 64 + 1, np.uint64), np.array([0, 0, 0, -1])])
-    while search.state[_CELL] < n:
+    while sweep.state[_CELL] < n:
         count = index.state[COUNT]
         needed = facets.start[count] + width
         start = budget.with_room(facets.start, count + 2)
         facets = Sets(start, *(budget.with_room(array, needed) for array in facets[1:]))
         lists = [budget.with_room(array, len(start)) for array in lists]
         index = Index._make([*lists, index.masks, index.state])
-        budget.spend(_sweep(joined, search, index, facets))
+        budget.spend(_sweep(joined, sweep, index, facets))
     start = facets.start[: index.state[COUNT] + 1]
     return Sets(start, facets.block[: start[-1]], facets.word[: start[-1]])
 
 
 @kernel
-def _sweep(joined: Joined, search: Search, index: Index, facets: Sets) -> int:
+def _sweep(joined: Joined, sweep: Sweep, index: Index, facets: Sets) -> int:
     """Go on until the sweep ends, `facets` is full or it is time to report. Returns the steps."""
-    graph, state, stack = joined.graph, search.state, search.stack
+    graph, state, stack = joined.graph, sweep.state, sweep.stack
     steps = 0
     while state[_CELL] < len(graph.low):
         x = state[_CELL]
@@ -80,13 +80,13 @@ def _sweep(joined: Joined, search: Search, index: Index, facets: Sets) -> int:
             if is_covered(stack, run, facets, index, holding):
                 state[_DEPTH] -= 1
                 continue
-            pair = unjoined_pair(joined, search, run)
-            steps += pair.size * (len(search.local) + 4)
+            pair = unjoined_pair(joined, sweep, run)
+            steps += pair.size * (len(sweep.local) + 4)
             if pair.u >= 0:
-                steps += split(joined, search, run, width, pair)
+                steps += split(joined, sweep, run, width, pair)
                 state[_DEPTH] += 1
             else:
-                steps += grow(joined, search, run, x, facets, count)
+                steps += grow(joined, sweep, run, x, facets, count)
                 register(count, low, high, facets, index, holding)
                 holding += 1
                 state[_DEPTH] -= 1

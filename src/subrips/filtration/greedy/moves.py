@@ -19,7 +19,7 @@ _SAMPLE = 96  # A larger set is first searched in a sample.
 _CORNERS = 8  # Half as many serve in the plane, but leave a third more edges in space.
 
 
-class Search(NamedTuple):
+class Sweep(NamedTuple):
     """All that the sweep needs to go on where it stopped."""
 
     state: np.ndarray  # The cell at hand, and the depth of the stack.
@@ -34,7 +34,7 @@ class Search(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """Two places among the first `size` of `Search.members`, or -1 for no pair."""
+    """Two places among the first `size` of `Sweep.members`, or -1 for no pair."""
 
     size: int
     u: int
@@ -57,33 +57,33 @@ def _has(rows: np.ndarray, graph: Graph, c: int, other: int) -> bool:
 
 @helper
 def _list(
-    cells: Cells, search: Search, words: np.ndarray, run: Run, size: int, thinning: np.uint64
+    cells: Cells, sweep: Sweep, words: np.ndarray, run: Run, size: int, thinning: np.uint64
 ) -> int:
-    """Append a set's cells to the first `size` of `search.members`. Returns the new size."""
+    """Append a set's cells to the first `size` of `sweep.members`. Returns the new size."""
     first = size
     for w in range(run.low, run.high):
         word = words[at(run.base + w)] & thinning
         while word:
-            search.members[at(size)] = w * 64 + lowest_bit(word)
+            sweep.members[at(size)] = w * 64 + lowest_bit(word)
             word &= word - ONE
             size += 1
     if cells.geometry.kind != MATRIX:
         table = cells.geometry.table
         for axis in range(len(table)):
             for k in range(first, size):
-                search.local[axis, at(k)] = table[axis, at(search.members[at(k)])]
+                sweep.local[axis, at(k)] = table[axis, at(sweep.members[at(k)])]
     return size
 
 
 @helper
-def _measure(cells: Cells, search: Search, origin: int, size: int) -> None:
-    """Fill `search.row` with the distances from one listed cell to the first `size`."""
+def _measure(cells: Cells, sweep: Sweep, origin: int, size: int) -> None:
+    """Fill `sweep.row` with the distances from one listed cell to the first `size`."""
     if cells.geometry.kind == MATRIX:
-        p = at(cells.centre[search.members[origin]])
+        p = at(cells.centre[sweep.members[origin]])
         for k in range(size):
-            search.row[k] = cells.geometry.table[p, at(cells.centre[at(search.members[k])])]
+            sweep.row[k] = cells.geometry.table[p, at(cells.centre[at(sweep.members[k])])]
     else:
-        distances(cells.geometry.kind, search.local, origin, 0, size, search.row)
+        distances(cells.geometry.kind, sweep.local, origin, 0, size, sweep.row)
 
 
 @helper
@@ -96,10 +96,10 @@ def _greatest(values: np.ndarray, size: int) -> int:
 
 
 @helper
-def unjoined_pair(joined: Joined, search: Search, run: Run) -> Pair:
+def unjoined_pair(joined: Joined, sweep: Sweep, run: Run) -> Pair:
     """List the set, and find two far cells with no must-edge, or none if it is a may-clique."""
     (cells, graph, (covered, allowed)), (base, low, high) = joined, run
-    stack, members = search.stack, search.members
+    stack, members = sweep.stack, sweep.members
     total = 0
     for w in range(high - low):
         total += popcount(stack[at(base + low + w)])
@@ -110,11 +110,11 @@ def unjoined_pair(joined: Joined, search: Search, run: Run) -> Pair:
     if total > 4 * _SAMPLE:
         thinning = np.uint64(0x0101010101010101)
     while True:
-        size = _list(cells, search, stack, run, whole(0), thinning)
+        size = _list(cells, sweep, stack, run, whole(0), thinning)
         u = v = 0
         for turn in range(3 if size else 0):
-            _measure(cells, search, v, size)
-            u, v = v, _greatest(search.row, size)
+            _measure(cells, sweep, v, size)
+            u, v = v, _greatest(sweep.row, size)
             if turn and not _has(graph.may, graph, members[u], members[v]):
                 return Pair(size, u, v)
         # Where any two neighbours of `x` may be joined, one facet serves for the whole set.
@@ -132,7 +132,7 @@ def unjoined_pair(joined: Joined, search: Search, run: Run) -> Pair:
         if outside:
             for v in range(size):
                 if not _has(graph.may, graph, c, members[v]):
-                    _measure(cells, search, u, size)
+                    _measure(cells, sweep, u, size)
                     return Pair(size, u, v)
     return Pair(size, whole(-1), whole(-1))
 
@@ -153,24 +153,24 @@ def _trim(words: np.ndarray, low: int, high: int) -> tuple[int, int]:
 
 
 @helper
-def split(joined: Joined, search: Search, run: Run, width: int, pair: Pair) -> int:
+def split(joined: Joined, sweep: Sweep, run: Run, width: int, pair: Pair) -> int:
     """Widen a far pair into sets U and V with no must-edge between them.
 
     No must-clique meets both, so the set S on top of the stack gives way to S - U and S - V.
-    `search.row` holds the distances from `u`.
+    `sweep.row` holds the distances from `u`.
     """
     graph, (base, low, high), (size, u, v) = joined.graph, run, pair
-    stack, members = search.stack, search.members
-    around_v, around_u = search.spare[0], search.spare[1]
+    stack, members = sweep.stack, sweep.members
+    around_v, around_u = sweep.spare[0], sweep.spare[1]
     for w in range(low, high):
         around_v[at(w)] = around_u[at(w)] = stack[at(base + w)]
     _strike(around_v, low, high, graph, members[u])
     v_low, v_high = _trim(around_v, low, high)
     # U takes all the excess distance: sharing it evenly doubled the edges of a solid cube.
-    share = search.row[v] - joined.limits.covered
+    share = sweep.row[v] - joined.limits.covered
     rows = 0
     for k in range(size):
-        if search.row[k] < share and not _has(graph.must, graph, members[k], members[v]):
+        if sweep.row[k] < share and not _has(graph.must, graph, members[k], members[v]):
             _strike(around_v, v_low, v_high, graph, members[k])
             rows += 1
     u_low, u_high = low, high
@@ -202,15 +202,15 @@ def _keep_allowed(words: np.ndarray, low: int, high: int, graph: Graph, c: int) 
 
 
 @helper
-def _score(cells: Cells, search: Search, core: int, size: int) -> None:
+def _score(cells: Cells, sweep: Sweep, core: int, size: int) -> None:
     """Score each listed cell by its greatest distance from a few corners of the first `core`."""
-    row, score, apart = search.row, search.score, search.apart
+    row, score, apart = sweep.row, sweep.score, sweep.apart
     for k in range(size):
         score[k], apart[k] = 0.0, np.inf
     corner = 0
-    is_flat = cells.geometry.kind != MATRIX and len(search.local) <= 2
+    is_flat = cells.geometry.kind != MATRIX and len(sweep.local) <= 2
     for _ in range(min(core, _CORNERS // 2 if is_flat else _CORNERS)):
-        _measure(cells, search, corner, size)
+        _measure(cells, sweep, corner, size)
         for k in range(size):
             score[k] = row[k] if row[k] > score[k] else score[k]
         for k in range(core):
@@ -219,34 +219,34 @@ def _score(cells: Cells, search: Search, core: int, size: int) -> None:
 
 
 @helper
-def grow(joined: Joined, search: Search, run: Run, x: int, facets: Sets, count: int) -> int:
+def grow(joined: Joined, sweep: Sweep, run: Run, x: int, facets: Sets, count: int) -> int:
     """Grow the listed may-clique into a maximal one, and write that after `count` facets."""
-    (cells, graph, (_, allowed)), members = joined, search.members
+    (cells, graph, (_, allowed)), members = joined, sweep.members
     low, high = graph.low[x], graph.high[x]
-    grown, extra = search.spare[0], search.spare[1]
+    grown, extra = sweep.spare[0], sweep.spare[1]
     for w in range(low, high):
         grown[at(w)] = graph.may[at(graph.base[x] + w)]
     core = 0
     for w in range(run.low, run.high):
-        core += popcount(search.stack[at(run.base + w)])
+        core += popcount(sweep.stack[at(run.base + w)])
     for k in range(core):
         _keep_allowed(grown, low, high, graph, members[k])
     low, high = _trim(grown, low, high)
     for w in range(low, high):
         extra[at(w)] = grown[at(w)]
     for w in range(run.low, run.high):
-        extra[at(w)] &= ~search.stack[at(run.base + w)]
-    size = _list(cells, search, extra, Run(whole(0), low, high), core, ~ZERO)
+        extra[at(w)] &= ~sweep.stack[at(run.base + w)]
+    size = _list(cells, sweep, extra, Run(whole(0), low, high), core, ~ZERO)
     if size > core:
-        _score(cells, search, core, size)
+        _score(cells, sweep, core, size)
         unit = 2**20 / allowed if allowed else 0.0
         for k in range(core, size):
             # Cells ahead of the sweep first, and the most central of those.
-            turn = int(min(search.score[k], allowed) * unit) + (members[k] < x) * 2**21
-            search.heap[k - core] = turn << 32 | members[k]
-        heapify(search.heap, size - core)
+            turn = int(min(sweep.score[k], allowed) * unit) + (members[k] < x) * 2**21
+            sweep.heap[k - core] = turn << 32 | members[k]
+        heapify(sweep.heap, size - core)
         for left in range(size - core, 0, -1):
-            c = pop(search.heap, left) & 0xFFFFFFFF
+            c = pop(sweep.heap, left) & 0xFFFFFFFF
             if grown[at(c >> 6)] & bit(c):
                 _keep_allowed(grown, low, high, graph, c)
         low, high = _trim(grown, low, high)

@@ -53,7 +53,7 @@ class Packing(NamedTuple):
     near: np.ndarray  # The members within `spacing`, as one word for each of the ball's blocks.
 
 
-class Search(NamedTuple):
+class Branching(NamedTuple):
     """The stack of Bron and Kerbosch's recursion. Sets of centres are rows of words."""
 
     clique: np.ndarray
@@ -73,7 +73,7 @@ def simplices_around(points: Points, x: int, limits: Thresholds, budget: Budget)
         budget.spend(steps)
 
     stacks = _zeros(3 * (size + 1), words, budget).reshape(3, size + 1, words)
-    search = Search(budget.empty(size, np.int64), *stacks)
+    search = Branching(budget.empty(size, np.int64), *stacks)
     out = Sets(np.zeros(32, np.int64), np.empty(128, np.int32), np.empty(128, np.uint64))
     _start(packing.links, search)
     depth = found = 0
@@ -177,7 +177,7 @@ def _relate(
 
 
 @kernel
-def _start(links: np.ndarray, search: Search) -> None:
+def _start(links: np.ndarray, search: Branching) -> None:
     """The first centre, x, is linked to all others, so it is the only branch."""
     for k in range(links.shape[1]):
         search.candidates[0, k] = links[0, k]
@@ -186,7 +186,7 @@ def _start(links: np.ndarray, search: Search) -> None:
 
 @kernel
 def _bron_kerbosch(
-    packing: Packing, blocks: np.ndarray, search: Search, depth: int, found: int, out: Sets
+    packing: Packing, blocks: np.ndarray, search: Branching, depth: int, found: int, out: Sets
 ) -> tuple[int, int, int]:
     """Append thickened maximal cliques to `out`, until it is full or it is time to report.
 
@@ -230,7 +230,7 @@ def _pop(rows: np.ndarray, row: int) -> int:
 
 
 @helper
-def _branch(links: np.ndarray, search: Search, depth: int) -> int:
+def _branch(links: np.ndarray, search: Branching, depth: int) -> int:
     """Branch on the candidates that miss the pivot, the centre linked to the most of them."""
     words = links.shape[1]
     pivot, most, steps = 0, -1, 16
