@@ -106,7 +106,7 @@ def _inputs(name, options):
     return dataset.data[:60, :60] if is_matrix else dataset.data[:60], dataset.data
 
 
-def _peak_megabytes():
+def peak_megabytes():
     try:  # getrusage would count the peak of the process that started this one.
         with open("/proc/self/status") as status:
             return next(int(row.split()[1]) for row in status if "VmHWM" in row) * 1024 / 1e6
@@ -119,4 +119,4 @@ if __name__ == "__main__":
     small, data = _inputs(name, options)
     globals()[tool](small, **options)
     times, notes = zip(*(timed(globals()[tool], data, **options) for _ in range(repeats)))
-    print(json.dumps([float(np.median(times)), _peak_megabytes(), notes[0] or ""]))
+    print(json.dumps([float(np.median(times)), peak_megabytes(), notes[0] or ""]))
