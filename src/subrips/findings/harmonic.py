@@ -11,6 +11,7 @@ from .cocycles import Cocycles, concentrate
 
 _BINS = 72
 _LARGEST_DENSE = 4000
+_MOST_PULL = 3.0
 
 
 class Edges(NamedTuple):
@@ -30,7 +31,20 @@ class Phase(NamedTuple):
 
 
 def phases(edges: Edges, basis: Cocycles, budget: Budget) -> list[Phase]:
-    """As many independent maps as the loops allow, each of the least energy that was found."""
+    """As many independent maps as the loops allow.
+
+    A harmonic map hurries where chance has left few edges, and bends round that place. So the maps
+    are found twice, the second time with the edges made stronger where they were steep.
+    """
+    squares = np.array([phase.slope**2 for phase in _harmonic(edges, basis, budget)])
+    steepness = np.sqrt((squares / squares.mean(axis=1, keepdims=True)).mean(axis=0))
+    pull = np.clip(steepness, 1 / _MOST_PULL, _MOST_PULL)
+    conductance = edges.conductance * pull[edges.tail] * pull[edges.head]
+    return _harmonic(edges._replace(conductance=conductance), basis, budget)
+
+
+def _harmonic(edges: Edges, basis: Cocycles, budget: Budget) -> list[Phase]:
+    """Independent maps, each of the least energy that was found."""
     tail, head, conductance = edges
     size, row = len(basis.home), basis.edge[basis.home[tail], basis.home[head]]
     values = csr_array(basis.values.astype(np.float64))
