@@ -15,8 +15,8 @@ from .standing import verdict
 
 _HOME = 0.8  # A loop lies in a cluster that has this share of its points.
 _FINER = 2.2  # A loop is looked at again at its radius over this.
-_GAP_DEPTH, _GAP_STRENGTH = 0.25, 2.9
-_LEAP_DEPTH, _LEAP_SHORE = 0.05, 15
+_GAP_DEPTH, _GAP_STRENGTH = 0.17, 3.3
+_LEAP_DEPTH, _LEAP_REACH, _LEAP_SHORE = 0.05, 0.25, 15
 
 
 class Loop(NamedTuple):
@@ -136,19 +136,24 @@ def _without_returns(sites: list[int]) -> np.ndarray:
 
 
 def _leaps(loop: Loop, sites: np.ndarray, finer: Rung) -> bool:
-    """Whether any step joins crowded places that at the finer radius have next to nothing between."""
+    """Whether a step joins crowded places with next to nothing between, at the finer radius."""
     facets, weights = finer.inner
     shores = np.minimum(finer.crowding[sites], finer.crowding[np.roll(sites, 1)])
 
-    @cache
-    def shared(site: int) -> np.ndarray:
-        """For each facet, how many of its points share a facet with the site."""
-        near, own = bitsets.union(facets, finer.holders(site)), np.zeros_like(weights)
+    def shared(holders: np.ndarray) -> np.ndarray:
+        """For each facet, how many of its points lie in any of these."""
+        near, own = bitsets.union(facets, holders), np.zeros_like(weights)
         own[near] = weights[near]
         return bitsets.sizes(facets, own)
 
+    @cache
+    def reached(site: int) -> np.ndarray:
+        """The same for the facets around a site, and those that overlap them well."""
+        first = shared(finer.holders(site))
+        return shared(np.flatnonzero(first >= _LEAP_REACH * finer.crowding[site]))
+
     return any(
-        np.minimum(shared(sites[k - 1]), shared(sites[k])).max() <= _LEAP_DEPTH * shores[k]
+        np.minimum(reached(sites[k - 1]), reached(sites[k])).max() <= _LEAP_DEPTH * shores[k]
         for k in np.flatnonzero(shores >= _LEAP_SHORE * loop.rung.bars[1].copies[loop.place])
     )
 

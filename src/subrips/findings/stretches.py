@@ -5,7 +5,7 @@ import numpy as np
 from .basins import basins, facets_at, saddles
 from .clusters import Clustering
 from .ladder import Ladder
-from .loops import ClearLoops, Loop, home
+from .loops import ClearLoops, Loop
 from .rung import Rung
 from .standing import verdict
 
@@ -14,9 +14,12 @@ _LEAST_CURVE = 60  # Fewer points cannot show that.
 _RIDGE = 0.08  # A path with less than this share of the peaks' density does not unite them.
 
 # How strong a loop must be to unite clusters, as a share of their strength: in general, if they
-# touch and are the whole shape, and if besides the loop is beyond doubt.
-_IF_APART, _IF_WHOLE, _IF_SURE = 1.5, 0.85, 0.3
-_WHOLE, _SURE = 0.6, 5.0  # A share of the points, and a strength.
+# touch and the loop is their whole shape, and if besides it is beyond doubt.
+_IF_APART, _IF_WHOLE, _IF_SURE = 1.5, 0.7, 0.3
+_WHOLE = 0.65  # The share of the shape's points that the loop must carry.
+_TOUCH = 0.7  # Other clusters belong to the shape if they join it at this share of its valleys.
+_SURE, _SHALLOW = 5.0, 0.22  # Such a strength, or valleys this high beside peaks, leave no doubt.
+_VISIT = 0.1  # A loop visits a cluster with this share of the steps that it takes in any other.
 
 
 def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
@@ -79,10 +82,10 @@ def along_loops(clear: ClearLoops, found: Clustering) -> np.ndarray:
     reach = max(lasting) * (2 if found.rung.bars[0].strength[1] < _SURE else 1)
     for rung in ladder.certified(1):
         for loop, sites in clear.at(rung) if rung.radius <= reach else ():
-            if home(found.labels[sites]) is None:
-                visited = np.setdiff1d(found.labels[sites], [-1])
-                if ladder.asked or _unites(ladder, loop, found, visited):
-                    pairs += [(visited[0], other) for other in visited[1:]]
+            steps = np.bincount(found.labels[sites] + 1)[1:]
+            visited = np.flatnonzero(steps >= _VISIT * steps.max(initial=1))
+            if len(visited) > 1 and (ladder.asked or _unites(ladder, loop, found, visited)):
+                pairs += [(visited[0], other) for other in visited[1:]]
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
@@ -90,8 +93,24 @@ def _unites(ladder: Ladder, loop: Loop, found: Clustering, visited: np.ndarray) 
     high, low, strengths, *_ = (array[found.bars[visited[1:]]] for array in found.rung.bars[0])
     if np.median((np.sqrt(low) + 1) ** 2 / high) < _RIDGE:  # Even allowing for noise.
         return False
-    sizes = np.bincount(found.labels + 1, ladder.weights)[1:]
-    needed = _IF_APART
-    if sizes[visited].sum() >= _WHOLE * sizes.sum() and np.median(low) > 1:
-        needed = _IF_SURE if loop.strength >= _SURE else _IF_WHOLE
-    return bool(loop.strength >= needed * np.median(strengths))
+    ratio = loop.strength / np.median(strengths)
+    if ratio >= _IF_APART or np.median(low) == 1:
+        return bool(ratio >= _IF_APART)
+    is_sure = loop.strength >= _SURE or np.median(low / high) >= _SHALLOW
+    if ratio < (_IF_SURE if is_sure else _IF_WHOLE):
+        return False
+    mass = ladder.weights * found.rung.crowding.astype(np.float64)  # Stray points count for little.
+    shape = np.isin(found.labels, _joined(found, visited, _TOUCH * np.median(low)))
+    own = loop.rung.sites(loop.facets)
+    # In many dimensions, a cycle of cliques holds less of the points around it.
+    needed = _WHOLE * np.interp(ladder.power, [2, 3.5], [1, 0.4])
+    return bool(mass[own[shape[own]]].sum() >= needed * mass[shape].sum())
+
+
+def _joined(found: Clustering, visited: np.ndarray, density: float) -> np.ndarray:
+    """The clusters that are connected to some of these at a density."""
+    from scipy.sparse.csgraph import connected_components
+
+    touch = saddles(found.rung, basins(found.rung, found.peaks), len(found.bars)) >= density
+    piece = connected_components(touch, directed=False)[1]
+    return np.flatnonzero(np.isin(piece, piece[visited]))
