@@ -150,6 +150,7 @@ def test_the_figure_says_what_it_draws_and_what_is_claimed():
     text = " ".join(words(Findings(ANSWERS["projected"]).plot()).split())
     assert "resistance coordinates by projection on the plane of the loop" in text
     assert "not for changes to the raw data" in text
+    assert "9 loops stand clear" in words(Findings(ANSWERS["everything"]).plot())
     assert "radius 0.42 km" in words(Findings(ANSWERS["date line"]).plot())
 
 
@@ -179,6 +180,11 @@ def test_the_page_lists_each_finding_with_its_words(visit, name):
         page.press("#spans", "ArrowDown")
         assert page.inner_text("#chosen") in ["", *str(found).splitlines()]
         assert bool(page.inner_text("#chosen")) == bool(findings)
+
+
+def test_a_long_list_of_bars_scrolls_and_the_picture_stays_in_sight(visit):
+    page = visit(Findings(ANSWERS["hundreds"]).to_html().html)
+    assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
 
 
 def test_the_page_paints_labels_and_one_finding_alone(visit):

@@ -19,8 +19,12 @@ def describe(answer: Answer) -> str:
 
 def remarks(answer: Answer) -> list[str]:
     """All that follows the findings."""
-    stories = [_story(answer, story) for story in answer.stories]
-    return [*stories, *caveats(answer), *angle_failures(answer), *answer.notes]
+    return [*stories(answer), *caveats(answer), *angle_failures(answer), *answer.notes]
+
+
+def stories(answer: Answer) -> list[str]:
+    """A line for each other radius at which something else stands clear."""
+    return [_story(answer, story) for story in answer.stories]
 
 
 def counts_phrase(counts: Sequence[int]) -> str:

@@ -12,6 +12,7 @@ from .views import views_of
 
 _WIDTH = 9.0  # Inches.
 _LABELS = 0.95  # What the words round a panel take, each way.
+_BAR_LABELS = 0.6  # And those above and below the bars.
 _ACROSS = 3
 _WIDE = 0.6  # A picture that is less high than this share of its width needs more room.
 
@@ -27,9 +28,10 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
     shape, heights = min(max(shape, 0.45), 1.25), [height_for(count) for count in answer.counts]
     if len(views) == 1 and not is_map:  # It stands beside the bars.
         body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + _LABELS, sum(heights))
-        cells = figure.add_gridspec(
-            len(degrees), 2, width_ratios=[1.4, 1], height_ratios=[h - 0.6 for h in heights]
-        )
+        rows = [height - _BAR_LABELS for height in heights]
+        if len(rows) == 1:  # Its bars would swell to the height of the picture.
+            rows.append(max(body - heights[0], 0.01))
+        cells = figure.add_gridspec(len(rows), 2, width_ratios=[1.4, 1], height_ratios=rows)
         pictures, bars = [cells[:, 0]], [cells[k, 1] for k in degrees]
     else:
         across = min(len(views), 2 if len(views) == 4 or shape < _WIDE else _ACROSS)
@@ -53,4 +55,5 @@ def _places(area: SubplotSpec, count: int, across: int) -> list[SubplotSpec]:
 def _caption(answer: Answer, title: str) -> sheet.Caption:
     lines = [words.headline(answer), f"{answer.metric.capitalize()} distance."]
     heading, *rest = [title, *lines] if title else lines
-    return sheet.Caption(heading, " ".join(rest), [style.MARGIN, *words.caveats(answer)])
+    foot = [style.MARGIN, *words.stories(answer), *words.caveats(answer)]
+    return sheet.Caption(heading, " ".join(rest), foot)

@@ -41,7 +41,7 @@ def draw_view(ax: Axes, scene: Scene, answer: Answer, view: View) -> None:
     colours = to_rgba_array([*view.colours, style.POINTS if is_grey.all() else grey])[
         view.tones[rows]
     ]
-    if scene.nearness is not None:
+    if scene.nearness is not None and answer.layout.method == "coordinates":  # Real depth.
         colours[:, :3] = 1 - (1 - colours[:, :3]) * (0.5 + 0.5 * scene.nearness[rows, None])
     larger = max(1.15 * size, min(12, 200 / max(int((~is_grey).sum()), 1)))
     looks: dict[str, Any] = {"linewidths": 0, "rasterized": len(rows) > axes.MOST_VECTOR_MARKS}
@@ -65,7 +65,7 @@ def draw_loop(ax: Axes, lines: list[np.ndarray], colour: str, width: float = 1.4
 
 
 def _write_tags(ax: Axes, placed: list[tuple[str, np.ndarray]]) -> None:
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.92}
     looks: dict[str, Any] = {"ha": "center", "va": "center", "color": style.INK, "clip_on": True}
     for text, (x, y) in placed:
         ax.text(x, y, text, fontsize=8 if len(placed) <= 12 else 6, bbox=box, gid="tag", **looks)
@@ -88,8 +88,11 @@ def frame(ax: Axes, scene: Scene, title: str, drawn: int) -> None:
         notes.append(f"{counted(hidden, 'far point')} not shown")
     if drawn < inside:
         notes.append(f"a sample of {drawn:,} points is drawn")
-    label = "\n".join(filter(None, [scene.axes[0], *(textwrap.fill(f"({n})", 42) for n in notes)]))
-    axes.dress(ax, title, label, scene.axes[1])
+    notes = [textwrap.fill(f"({note.removeprefix('by ')})", 50) for note in notes]
+    axes.dress(ax, title, "\n".join(filter(None, [scene.axes[0], *notes])), scene.axes[1])
+    if notes:
+        ax.xaxis.label.set_fontsize(axes.TICK_SIZE)
+        ax.yaxis.label.set_fontsize(axes.TICK_SIZE)
     low, high = scene.low.copy(), scene.high.copy()
     if scene.kind == "line":
         ax.set_yticks([])

@@ -22,7 +22,7 @@ function showChoice() {
   showFindings(cloud, data.answer, state.degree, state.finding);
 }
 
-introduce(data, ({ noun, findings }) => counted(findings.length, noun));
+introduce(data, ({ noun, findings }) => (findings.length ? counted(findings.length, noun) : `no ${noun}s`));
 byId("controls").addEventListener("change", ({ target }) => {
   Object.assign(state, { degree: Number(target.value), finding: null });
   showSpans();
