@@ -9,8 +9,12 @@ from subrips.findings.record import Angles
 from subrips.metric import layout as layouts
 
 
-def show(points, labels, *angles):
-    return showing(points, layouts.of_points(points, ()), labels, [Angles(a) for a in angles])
+def show(points, labels, *angles, walks=None):
+    if walks is None:
+        orders = [angle.argsort()[: np.isfinite(angle).sum()] for angle in angles]
+        walks = [order[:: max(1, len(order) // 60)] for order in orders]
+    layout = layouts.of_points(points, ())
+    return showing(points, layout, labels, [Angles(angle) for angle in angles], walks)
 
 
 def hole(drawn):
@@ -36,6 +40,17 @@ def test_a_loop_that_principal_components_hide(width, unit):
     assert hole(layout.points / unit) > 0.5
     assert layout.method == "projection on the plane of the loop"
     assert (pdist(layout.points / unit) <= pdist(points) * (1 + 1e-9)).all()
+
+
+@pytest.mark.parametrize("has_angle", [False, True])
+def test_the_walk_shows_a_loop_whose_angle_does_not(has_angle):
+    rng = np.random.default_rng(0)
+    truth = rng.uniform(0, 2 * np.pi, 1000)
+    points = ring(truth, 10, [4, 5], rng)
+    points[60:, :3] += rng.normal(0, 1.5, (940, 3))
+    points[:60] = ring(np.linspace(0, 2 * np.pi, 60), 10, [4, 5], rng)
+    angle = np.arctan2(points[:, 0], points[:, 1]) + (np.pi if has_angle else np.nan)
+    assert hole(show(points, np.zeros(1000, int), angle, walks=[np.arange(60)]).points) > 0.5
 
 
 def test_two_loops_in_other_planes_are_both_open_and_apart():

@@ -14,14 +14,20 @@ _SAMPLE = 2000  # Rows that a direction is fitted to.
 _MOST_CLUSTERS = 60
 _WIDEST_EXACT = 200
 _ROUNDS = 100
+_OPEN = 0.5  # A plane shows a loop if this share of the loop's area is seen in it.
 
 
 def showing(
-    points: np.ndarray, layout: Layout, labels: np.ndarray, angles: Sequence[Angles]
+    points: np.ndarray,
+    layout: Layout,
+    labels: np.ndarray,
+    angles: Sequence[Angles],
+    walks: Sequence[np.ndarray],
 ) -> Layout:
     """A layout that shows the loops and the clusters, or `layout` if it is not a projection.
 
-    `labels` and `angles` have an entry for each row of `points`.
+    `labels` and `angles` have an entry for each row of `points`. Each loop also has a walk: rows
+    in order round it.
     """
     inliers = _some(labels >= 0)
     if layout.method != "principal components" or len(inliers) < 4:
@@ -29,11 +35,16 @@ def showing(
     origin = np.median(points[inliers], axis=0)
     unit = np.abs(points[inliers] - origin).max() or 1.0
     planes, shown = [], set()
-    for loop in angles:  # The strongest loop of each cluster: a plane cannot show a torus's two.
-        rows = _some(~np.isnan(loop.values))
-        if len(rows) >= 4 and (home := np.bincount(labels[rows] + 1).argmax()) not in shown:
+    # The strongest loop of each cluster: a plane cannot show a torus's two.
+    for loop, walk in zip(angles, walks):
+        if len(walk) >= 4 and (home := np.bincount(labels[walk] + 1).argmax()) not in shown:
             shown.add(home)
-            planes.append(_loop_plane((points[rows] - origin) / unit, loop.values[rows]))
+            rows, ellipse = _some(~np.isnan(loop.values)), _ellipse((points[walk] - origin) / unit)
+            plane = _nearest_frame(ellipse)
+            if len(rows) >= 4:  # The angle knows of all rows, but need not turn in any one plane.
+                own = _loop_plane((points[rows] - origin) / unit, loop.values[rows])
+                plane = own if _area(ellipse, own) >= _OPEN * _area(ellipse, plane) else plane
+            planes.append(plane)
     loops, clusters = len(planes), min(int(labels.max()) + 1, _MOST_CLUSTERS)
     if clusters > 1:
         groups = [_some(labels == k, _SAMPLE // 10) for k in range(clusters)]
@@ -71,6 +82,16 @@ def _components(centred: np.ndarray, count: int) -> np.ndarray:
             sketch = centred.T @ sketch
         return np.linalg.svd(sketch, full_matrices=False)[0][:, :count]
     return np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :count]
+
+
+def _ellipse(corners: np.ndarray) -> np.ndarray:
+    """Two conjugate radii, as columns, of the ellipse that best fits a closed walk."""
+    first = np.fft.fft(corners, axis=0)[1]
+    return np.column_stack([first.real, first.imag])
+
+
+def _area(ellipse: np.ndarray, plane: np.ndarray) -> float:
+    return abs(np.linalg.det(plane.T @ ellipse))
 
 
 def _loop_plane(points: np.ndarray, angle: np.ndarray) -> np.ndarray:

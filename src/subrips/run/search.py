@@ -144,7 +144,8 @@ class Search:
             site[others] = np.append(site[inliers], -1)[near]
         rows = Rows(site, sample, cloud.metric, layout_of(cloud))
         answer = answer_of(ladder, outcome, rows, budget)
-        layout = showing(cloud.values, answer.layout, answer.labels, answer.angles)
+        walks = [loop.points for part in answer.readings[1:2] for loop in part.findings]
+        layout = showing(cloud.values, answer.layout, answer.labels, answer.angles, walks)
         return replace(answer, layout=layout, notes=self._notes(ladder, answer))
 
     def _notes(self, ladder: Ladder, answer: Answer) -> tuple[str, ...]:
