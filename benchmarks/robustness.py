@@ -1,127 +1,117 @@
-"""How often Rips, degree-Rips and subrips tell a circle from a disc, as outliers are added.
+"""How many outliers, placed to do harm, it takes to change each method's count.
 
-Every method sees the same clouds and reduces each to the length of its longest H1 bar, at each
-density that it has. Its density and threshold are learnt on four seeds and tested on the fifth,
-in turn. `--figure docs/images/robustness.png` draws the results.
+`--figure docs/images/robustness.png` draws the results.
 """
 
 import argparse
-from itertools import pairwise
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from joblib import Parallel, delayed
 from matplotlib.figure import Figure
-from ripser import ripser
-from scipy.spatial.distance import pdist, squareform
 
+import peers
 import subrips
-from common import print_table, timed
+from common import print_table
+from shapes import FIRST_UNSEEN_SEED, ring
 
-EPSILON = 0.25
-FRACTIONS = (0, 0.02, 0.04, 0.08, 0.16, 0.24)
-METHODS = ("Rips", "degree-Rips", "subrips, certified", "subrips, raw")
-
-
-def cloud(rng, is_circle, n, share):
-    """A unit circle or disc with Gaussian noise 0.1, and a share of outliers in [-1.5, 1.5]²."""
-    inliers = n - round(share * n)
-    angle = rng.uniform(0, 2 * np.pi, inliers)
-    length = 1 if is_circle else np.sqrt(rng.uniform(size=inliers))
-    shape = np.column_stack([length * np.cos(angle), length * np.sin(angle)])
-    shape += rng.normal(0, 0.1, shape.shape)
-    return np.vstack([shape, rng.uniform(-1.5, 1.5, (n - inliers, 2))])
+POINTS = 400
+ADDED = (0, 3, 6, 12, 25, 50, 100, 200, 400, 800)
 
 
-def longest(bars):
-    return max((death - birth for birth, death in bars), default=0.0)
+class Attack(NamedTuple):
+    degree: int
+    count: int
+    clean: Callable
+    outliers: Callable
 
 
-def degree_rips(matrix, density):
-    """A point enters once `density` points, itself included, are within the diameter."""
-    entry = np.sort(matrix, axis=1)[:, density - 1]
-    delayed = np.maximum(matrix, np.maximum.outer(entry, entry))
-    return longest(ripser(delayed, distance_matrix=True)["dgms"][1] / 2)
+def two_clusters(rng):
+    return rng.normal(0, 0.25, (POINTS, 2)) + np.repeat([[-1.5, 0], [1.5, 0]], POINTS // 2, axis=0)
 
 
-def scores(points):
-    """For each method, its longest bar at each density. Rips has one density, repeated."""
-    densities = [max(1, int(np.ceil(round(share * len(points), 6)))) for share in FRACTIONS]
-    matrix = squareform(pdist(points))
-    by_degree = [degree_rips(matrix, density) for density in densities]
-    loops = subrips.persistence(points, epsilon=EPSILON, n_jobs=1, progress=False)[1]
-    return [
-        by_degree[:1] * len(densities),
-        by_degree,
-        [longest((bar.birth, bar.death) for bar in loops.features(j)) for j in densities],
-        [longest(loops.barcode(j)) for j in densities],
-    ]
+def bridge(k):
+    return np.column_stack([np.linspace(-1.1, 1.1, k + 2)[1:-1], np.zeros(k)])
 
 
-def learn(lengths, labels):
-    """The density and threshold that are right most often; of those, with the widest margin."""
-    candidates = [(0.5, 0.0, 0, np.inf)]
-    for density, column in enumerate(lengths.T):
-        values = np.unique(column)
-        for low, high in pairwise(values):
-            right = np.mean((column > low) == labels)
-            candidates.append((right, (high - low) / column.std(), density, (low + high) / 2))
-    return max(candidates)[2:]
+def filling(k):
+    """Evenly over the hole, as the seeds of a sunflower."""
+    turn = np.arange(k)
+    places = 0.85 * np.sqrt((turn + 0.5) / max(k, 1)) * np.exp(2.39996j * turn)
+    return np.column_stack([places.real, places.imag])
 
 
-def accuracies(n, share, seeds, pairs):
-    """For each method and seed, the share of that seed's clouds that the other seeds get right."""
-    labels = np.arange(2 * pairs) % 2 == 1
-    rngs = [np.random.default_rng([seed, n, round(100 * share)]) for seed in range(seeds)]
-    lengths = np.array([[scores(cloud(rng, label, n, share)) for label in labels] for rng in rngs])
-    table = np.empty((len(METHODS), seeds))
-    for method, seed in np.ndindex(table.shape):
-        training = np.delete(lengths[:, :, method], seed, axis=0).reshape(-1, len(FRACTIONS))
-        density, threshold = learn(training, np.tile(labels, seeds - 1))
-        table[method, seed] = np.mean((lengths[seed, :, method, density] > threshold) == labels)
-    return table
+def planted(k):
+    angle = np.linspace(0, 2 * np.pi, k, endpoint=False)
+    return np.column_stack([3 + np.cos(angle), np.sin(angle)])
 
 
-def draw(results, shares, path):
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    panels = figure.subplots(1, len(results), sharey=True, squeeze=False)[0]
-    looks = [("#5F6670", "s-"), ("#0072B2", "^-"), ("#D55E00", "o-"), ("#E69F00", "D--")]
-    for ax, (n, table) in zip(panels, results.items()):
-        for k, (name, (colour, line)) in enumerate(zip(METHODS, looks)):
-            x, by_seed = 100 * np.array(shares) + 0.7 * (k - 1.5), 100 * table[:, k]
-            ax.vlines(x, by_seed.min(axis=1), by_seed.max(axis=1), colour, linewidth=1, alpha=0.4)
-            ax.plot(x, by_seed.mean(axis=1), line, color=colour, markersize=4.5, label=name)
-        ax.axhline(50, color="#9AA1AA", linewidth=0.8, linestyle=":")
-        ax.text(-1, 51, "chance", color="#5F6670", fontsize=8)
-        ax.set_title(f"{n} points", loc="left", fontsize=10)
-        ax.set(xlabel="outliers (%)", xticks=100 * np.array(shares))
-        ax.spines[["top", "right"]].set_visible(False)
-    panels[0].set_ylabel("held-out clouds told right (%)")
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False
-    )
-    figure.savefig(path, dpi=160)
+ATTACKS = {
+    "A bridge between two clusters": Attack(0, 2, two_clusters, bridge),
+    "A ring's hole filled": Attack(1, 1, lambda rng: ring(rng, POINTS), filling),
+    "A second ring planted": Attack(1, 1, lambda rng: ring(rng, POINTS), planted),
+}
+METHODS = {
+    "subrips": lambda x: subrips.find(x, n_jobs=1, progress=False).counts,
+    "Rips, largest gap": lambda x: peers.largest_gap(peers.rips(x)),
+    "Rips, universal test": lambda x: (None, peers.universal_test(peers.rips(x)[1])),
+    "DTM-Rips": lambda x: peers.largest_gap(peers.dtm_rips(x)),
+    "Degree-Rips": lambda x: peers.largest_gap(peers.degree_rips(x)),
+    "HDBSCAN": lambda x: (peers.clusters(peers.hdbscan(x)), None),
+}
+
+
+def trial(name, k, seed):
+    """For each method, whether it has the count of the clean data. NaN if it has no such count."""
+    attack = ATTACKS[name]
+    points = np.vstack([attack.clean(np.random.default_rng(seed)), attack.outliers(k)])
+    counts = [method(points)[attack.degree] for method in METHODS.values()]
+    return [np.nan if count is None else count == attack.count for count in counts]
+
+
+def margins(attack, seeds):
+    found = [subrips.find(attack.clean(np.random.default_rng(s)), progress=False) for s in seeds]
+    return [own[attack.degree][-1].margin for own in found]
+
+
+def draw(results, added, path):
+    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    tops, bottoms = figure.subplots(2, len(ATTACKS), height_ratios=(1, 1.25))
+    for top, bottom, (name, table) in zip(tops, bottoms, results.items()):
+        attack, asked = ATTACKS[name], ~np.isnan(table[0])
+        top.scatter(*attack.clean(np.random.default_rng(0)).T, 5, "#5F6670", linewidths=0)
+        top.scatter(*attack.outliers(50).T, 9, "#D55E00", linewidths=0)
+        top.set(title=name, aspect="equal", ylim=(-1.3, 1.3))
+        top.set_axis_off()
+        shown = bottom.imshow(100 * table.T[asked], "Blues", vmin=0, vmax=100, aspect="auto")
+        bottom.set_xticks(range(len(added)), added, fontsize=8)
+        bottom.set_yticks(range(asked.sum()), np.array(list(METHODS))[asked], fontsize=8)
+        bottom.set_xlabel(f"points added to {POINTS}")
+    figure.colorbar(shown, ax=bottoms, label="runs with the clean count (%)")
+    figure.savefig(path, dpi=140)
 
 
 def main(quick: bool, figure=None):
-    sizes, seeds, pairs = ((60,), 3, 4) if quick else ((60, 150), 5, 16)
-    shares = (0, 0.3) if quick else (0, 0.1, 0.2, 0.3, 0.4, 0.5)
-    results = {}
-    for n in sizes:
-        seconds, tables = timed(list, (accuracies(n, share, seeds, pairs) for share in shares))
-        results[n] = np.array(tables)
-        print(
-            f"Circle against disc: {n} points, {2 * seeds * pairs} clouds a row, {seconds:.0f} s\n"
-        )
+    added, runs = (ADDED[:7:3], 1) if quick else (ADDED, 8)
+    seeds, results = range(FIRST_UNSEEN_SEED, FIRST_UNSEEN_SEED + runs), {}
+    for name, attack in ATTACKS.items():
+        right = Parallel(-1)(delayed(trial)(name, k, seed) for k in added for seed in seeds)
+        results[name] = table = np.reshape(right, (len(added), runs, -1)).mean(axis=1)
+        proven = margins(attack, seeds)
+        print(f"{name}: on the clean data, the margin is {min(proven)} to {max(proven)}.\n")
         rows = [
-            [f"{share:.0%}", *(f"{right:.1%}" for right in table.mean(axis=1))]
-            for share, table in zip(shares, tables)
+            [method, *np.round(runs * own).astype(int)]
+            for method, own in zip(METHODS, table.T)
+            if not np.isnan(own[0])
         ]
-        print_table(["Outliers", *METHODS], rows)
+        print_table([f"Right of {runs}; points added", *added], rows)
     if figure:
-        draw(results, shares, figure)
+        draw(results, added, figure)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a few clouds, to check that it runs")
+    parser.add_argument("--quick", action="store_true", help="a few runs, to check that it works")
     parser.add_argument("--figure", help="where to draw the results")
     main(**vars(parser.parse_args()))

@@ -59,3 +59,17 @@ def test_two_files_of_the_same_data_give_the_same_result(public_data, names):
 def test_flawed_real_data_joins_up_in_the_end(public_data, name):
     result = subrips.persistence(subrips.read(public_data / name), epsilon=0.5)
     assert result[0].certified_betti(result.n_points, result.filtration.diameter) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        ("circle_300pts_nofunction.csv", (1, 1)),
+        ("tore3D_1307.off", (1, 2)),
+        ("clusterable_data.npy", (6, 0)),
+        ("sphere_3_192.lower_distance_matrix", (1, 0, 1)),
+    ],
+)
+def test_find_has_the_known_counts(public_data, name, counts):
+    dataset = subrips.read(public_data / name)
+    assert subrips.find(dataset, max_degree=len(counts) - 1).counts == counts
