@@ -53,6 +53,11 @@ ANSWERS = {
         layout=Layout(FLAT, ("a", "b"), "projection on the plane of the loop and the clusters"),
         metric="resistance",
     ),
+    "projected, in three pictures": replace(
+        answers.with_everything(),
+        layout=Layout(FLAT * [3, 1], ("a", "b"), "projection on the plane that parts the clusters"),
+        metric="euclidean",
+    ),
     "date line": answers.rings(
         layout=of_places(9 * FLAT[:, 1], (9 * FLAT[:, 0] + 360) % 360 - 180), metric="geographic"
     ),
@@ -127,6 +132,18 @@ def test_a_number_stands_where_its_cluster_is_alone():
         distances = np.linalg.norm(crossing - text.get_position(), axis=1)
         assert distances[base.labels == label].min() < 1e-9
         assert distances[base.labels != label].min() > 0.8
+
+
+def test_numbers_do_not_hide_the_data():
+    def written(answer):
+        return [int(text.get_text()) for text in Findings(answer).plot().axes[0].texts]
+
+    assert written(ANSWERS["thirty"]) == list(range(30))
+    assert written(answers.rings(60, 10)) == list(range(10))
+    crammed = np.vstack([FLAT[:80] / 1000, FLAT[80:] - FLAT[80:].mean(axis=0)])
+    rows = np.append(np.arange(80), np.tile(np.arange(80, 87), 5))
+    base = answers.rings(outliers=35)
+    assert written(replace(base, layout=of_points(crammed[rows], ()))) == [0]
 
 
 def test_forty_clusters_have_colours_that_differ():

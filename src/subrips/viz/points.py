@@ -88,7 +88,8 @@ def frame(ax: Axes, scene: Scene, title: str, drawn: int) -> None:
         notes.append(f"{counted(hidden, 'far point')} not shown")
     if drawn < inside:
         notes.append(f"a sample of {drawn:,} points is drawn")
-    notes = [textwrap.fill(f"({note.removeprefix('by ')})", 50) for note in notes]
+    letters = 34 if ax.get_position().width < 0.3 else 50  # A third of a figure, or more.
+    notes = [textwrap.fill(f"({note.removeprefix('by ')})", letters) for note in notes]
     axes.dress(ax, title, "\n".join(filter(None, [scene.axes[0], *notes])), scene.axes[1])
     if notes:
         ax.xaxis.label.set_fontsize(axes.TICK_SIZE)

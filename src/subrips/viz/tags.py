@@ -8,7 +8,9 @@ from ..findings.record import Answer
 from .scene import Scene, strokes
 from .views import View
 
-_MOST_TAGS = 60
+_MOST_TAGS, _TAGS_OF_MANY = 40, 10  # Of more findings, only the first few get a number.
+_APART = 0.025  # Two numbers that are nearer, as a share of the picture, would cover each other.
+_MOST_SHAPES = 100  # Later findings are not looked at.
 _MOST_ROWS = 300  # Of each finding, among which the place is chosen.
 _NEIGHBOURS = 15
 _CLEARANCE = 0.08  # From other loops, as a share of the picture. More is no better.
@@ -16,17 +18,20 @@ _CLEARANCE = 0.08  # From other loops, as a share of the picture. More is no bet
 
 def tags(answer: Answer, view: View, scene: Scene) -> list[tuple[str, np.ndarray]]:
     """The number of each finding in a view, and the point of the scene at which to write it."""
-    if not 1 < answer.counts[view.degree] <= _MOST_TAGS:
+    if answer.counts[view.degree] < 2:
         return []
     unit = (scene.high - scene.low).max()
-    shapes = {k: (_shape(answer, view, scene, k) - scene.low) / unit for k in view.shown}
+    shapes = {
+        k: (_shape(answer, view, scene, k) - scene.low) / unit for k in view.shown[:_MOST_SHAPES]
+    }
     shapes = {k: points for k, points in shapes.items() if len(points)}
-    found = []
-    for index, own in shapes.items():
+    found: dict[int, np.ndarray] = {}
+    for index, own in list(shapes.items())[: _TAGS_OF_MANY if len(shapes) > _MOST_TAGS else None]:
         others = np.vstack([own[:0], *(points for k, points in shapes.items() if k != index)])
         best = _on_rim(own, others) if view.degree == 1 else _in_core(own, others)
-        found.append((str(words.number(view.degree, index)), scene.low + unit * own[best]))
-    return found
+        if all(np.abs(own[best] - taken).max() > _APART for taken in found.values()):
+            found[index] = own[best]
+    return [(str(words.number(view.degree, k)), scene.low + unit * at) for k, at in found.items()]
 
 
 def _shape(answer: Answer, view: View, scene: Scene, index: int) -> np.ndarray:
