@@ -55,7 +55,8 @@ ANSWERS = {
     ),
     "projected, in three pictures": replace(
         answers.with_everything(),
-        layout=Layout(FLAT * [3, 1], ("a", "b"), "projection on the plane that parts the clusters"),
+        layout=Layout(FLAT * [2, 1], ("a", "b"), "projection on the plane that parts the clusters"),
+        angles=answers.rings().angles,
         metric="euclidean",
     ),
     "date line": answers.rings(

@@ -7,12 +7,13 @@ from ..findings import words
 from ..findings.record import Answer
 from . import sheet, style
 from .margins import draw_margins, height_for
-from .points import draw_view, flat_scene
+from .points import MOST_POINTS, draw_view, flat_scene
 from .views import views_of
 
 _WIDTH = 9.0  # Inches.
 _LABELS = 0.95  # What the words round a panel take, each way.
 _BAR_LABELS = 0.6  # And those above and below the bars.
+_NOTE = 0.3  # Two lines under a picture.
 _ACROSS = 3
 _WIDE = 0.6  # A picture that is less high than this share of its width needs more room.
 
@@ -26,8 +27,9 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
     shape = 0.4 if scene.kind == "line" else size[1] * scene.stretch / size[0]
     is_map = shape < _WIDE and scene.kind != "line"
     shape, heights = min(max(shape, 0.45), 1.25), [height_for(count) for count in answer.counts]
+    labels = _LABELS + _NOTE * bool(scene.note) + _NOTE / 2 * (len(scene.points) > MOST_POINTS)
     if len(views) == 1 and not is_map:  # It stands beside the bars.
-        body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + _LABELS, sum(heights))
+        body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + labels, sum(heights))
         rows = [height - _BAR_LABELS for height in heights]
         if len(rows) == 1:  # Its bars would swell to the height of the picture.
             rows.append(max(body - heights[0], 0.01))
@@ -35,7 +37,7 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
         pictures, bars = [cells[:, 0]], [cells[k, 1] for k in degrees]
     else:
         across = min(len(views), 2 if len(views) == 4 or shape < _WIDE else _ACROSS)
-        above = -(-len(views) // across) * ((_WIDTH / across - _LABELS) * shape + _LABELS)
+        above = -(-len(views) // across) * ((_WIDTH / across - _LABELS) * shape + labels)
         below = -(-len(degrees) // _ACROSS) * max(heights)
         body, halves = above + below, figure.add_gridspec(2, 1, height_ratios=[above, below])
         pictures = _places(halves[0], len(views), across)
