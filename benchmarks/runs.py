@@ -12,7 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+import shapes
 from common import PUBLIC_DATA, annulus, cube, gaussian, timed
+
+COLUMNS = 50
 
 
 class Measured(NamedTuple):
@@ -24,7 +27,7 @@ class Measured(NamedTuple):
 def measure(tool, data, *, repeats=1, timeout=None, **options):
     """The median time of some runs, or None if they do not end within `timeout` seconds.
 
-    `data` is "annulus N", "cube N", "gaussian N", "matrix N" (of the annulus), or a public file.
+    `data` is a name in `_GENERATED` and a size, "matrix N" (of the annulus), or a public file.
     """
     command = [sys.executable, __file__, json.dumps([tool, data, repeats, options])]
     try:
@@ -48,6 +51,28 @@ def ours(data, **options):
     for module in result:
         module.certified_betti(np.arange(1, result.n_points + 1)[:, None], radii)
     return f"{result.epsilon:g}"
+
+
+def find(data):
+    import subrips
+
+    found = subrips.find(data, progress=False)
+    proven = "all" if found.rows is None else f"{len(found.rows):,} rows"
+    margin = min(one.margin for degree in (0, 1) for one in found[degree])
+    return f"{found.counts}, least margin {margin:,} for {proven}"
+
+
+def alpha(points):
+    """Its bars in all degrees. They have no density, so outliers end them early."""
+    import gudhi
+
+    gudhi.AlphaComplex(points=points, precision="fast").create_simplex_tree().compute_persistence()
+
+
+def hdbscan(points):
+    from sklearn.cluster import HDBSCAN
+
+    HDBSCAN(min_cluster_size=25, allow_single_cluster=True, n_jobs=-1, copy=False).fit(points)
 
 
 def ripser(data, metric="euclidean", max_degree=1, max_radius=np.inf):
@@ -92,12 +117,52 @@ def _densities(points):
     return np.unique(np.linspace(1, len(points) // 2, 40).astype(int)).tolist()
 
 
+def _among_outliers(draw):
+    def make(n):
+        rng = np.random.default_rng(shapes.FIRST_UNSEEN_SEED)
+        return shapes.with_outliers(rng, draw(rng, n * 4 // 5), 0.2)
+
+    return make
+
+
+def _wide(draw, noise):
+    """A shape and 20% outliers in `COLUMNS` columns, with no copy that would raise the peak."""
+
+    def make(n):
+        rng = np.random.default_rng(shapes.FIRST_UNSEEN_SEED)
+        shape = draw(rng, n * 4 // 5)
+        basis = np.linalg.qr(rng.normal(size=(COLUMNS, shape.shape[1])))[0].T
+        points = rng.normal(0, noise, (n, COLUMNS))
+        inliers, outliers = points[: len(shape)], points[len(shape) :]
+        for part, own in zip(np.array_split(inliers, 50), np.array_split(shape, 50)):
+            part += own @ basis
+        outliers[:] = rng.uniform(inliers.min(axis=0), inliers.max(axis=0), outliers.shape)
+        return points
+
+    return make
+
+
+_GENERATED = {
+    "annulus": annulus,
+    "cube": cube,
+    "gaussian": gaussian,
+    "ring": _among_outliers(lambda rng, n: shapes.ring(rng, n, noise=0.1)),
+    "links": _among_outliers(shapes.linked_rings),
+    "torus": _among_outliers(shapes.torus),
+    "mixture": lambda n: shapes.blobs(
+        np.random.default_rng(shapes.FIRST_UNSEEN_SEED), [n // 4] * 4, 10, 10
+    ),
+    "wide-clusters": _wide(lambda rng, n: 10 * np.eye(5)[np.arange(n) % 5], 1.0),
+    "wide-ring": _wide(lambda rng, n: shapes.ring(rng, n, noise=0), 0.04),
+}
+
+
 def _inputs(name, options):
     """A small input that needs the same kernels, and the real one."""
     kind, _, size = name.partition(" ")
     if kind == "matrix":
         return [cdist(points, points) for points in (annulus(60), annulus(int(size)))]
-    if make := {"annulus": annulus, "cube": cube, "gaussian": gaussian}.get(kind):
+    if make := _GENERATED.get(kind):
         return [make(n) for n in (60, int(size))]
     import subrips
 

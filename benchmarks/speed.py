@@ -1,19 +1,24 @@
-"""The speed and memory targets, as ratios to other tools in the same run."""
+"""The speed and memory of `persistence`, as ratios to other tools in the same run."""
 
-import os
-import subprocess
+import argparse
 import sys
-import tempfile
 from functools import cache
 from importlib.util import find_spec
-from pathlib import Path
 
-import numpy as np
-
-from common import PUBLIC_DATA, annulus, print_table, timed
-from runs import Measured, measure
+from common import PUBLIC_DATA, print_table
+from runs import measure
 
 PEER_SECONDS = 120
+SECTIONS = ("ratios", "losses", "public", "growth")
+PUBLIC_FILES = {
+    "celegans_distmat.txt": {},
+    "circle_300pts_nofunction.csv": {},
+    "clusterable_data.npy": {},
+    "dragon_2000.txt": {},
+    "earthquakes-23k.csv": {"columns": "Latitude,Longitude", "metric": "geographic"},
+    "pointsCycloOctane.csv": {},
+    "tore3D_1307.off": {},
+}
 
 
 @cache
@@ -28,89 +33,43 @@ def ripser(n):
     return measure("ripser", f"annulus {n}", repeats=3 if n <= 2000 else 1)
 
 
-def row(case, found, against, seconds, *, faster=None, at_most=None, megabytes=None):
-    """A target is either to be `faster` times faster, or to take `at_most` times as long."""
-    if faster:
-        ratio, target = seconds / found.seconds, f"{faster:g}× faster"
-        measured, met = f"{ratio:.3g}× faster", ratio >= faster
-    elif at_most:
-        ratio, target = found.seconds / seconds, f"at most {at_most:g}×"
-        measured, met = f"{ratio:.3g}×", ratio <= at_most
-    else:
-        target, measured, met = "finishes", "", True
-    if megabytes:
-        target, met = f"{target}, under {megabytes:,} MB", met and found.megabytes < megabytes
-    return [
-        case,
-        f"{found.seconds:.3g} s",
-        f"{found.megabytes:,.0f} MB" if found.megabytes else "",
-        against and f"{against}: {seconds:.3g} s",
-        measured,
-        target,
-        "yes" if met else "NO",
-    ]
+def row(case, found, against, seconds):
+    times = f"{against}: {seconds:.3g} s", f"{found.seconds / seconds:.3g}"
+    return [case, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB", *times]
 
 
-def command_line_rows():
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "points.csv"), annulus(300), delimiter=",")
-        environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
-
-        def seconds(*arguments, repeats):
-            options = {"cwd": folder, "env": environment, "capture_output": True, "check": True}
-            command = [sys.executable, *arguments]
-            return np.median([timed(subprocess.run, command, **options)[0] for _ in range(repeats)])
-
-        compute = "-m", "subrips", "compute", "points.csv"
-        first, warm = seconds(*compute, repeats=1), seconds(*compute, repeats=7)
-        numba = seconds("-c", "import numba", repeats=7)
-    for case, taken, bound in (("warm", warm, 4), ("first ever run", first, 100)):
-        found = Measured(taken, 0, "")
-        yield row(
-            f"Command line, 300 points, {case}", found, "`import numba`", numba, at_most=bound
-        )
-
-
-def target_rows(quick):
+def ratio_rows(quick):
     degree_rips = measure("degree_rips_by_ripser", "annulus 500").seconds
     found = ours("annulus 500", 0.25)
-    yield row("500 points, ε 0.25", found, "degree-Rips by 40 Ripser runs", degree_rips, faster=75)
+    yield row("500 points, ε 0.25", found, "degree-Rips by 40 Ripser runs", degree_rips)
     base = "Ripser, 2,000", ripser(2000).seconds
-    yield row("2,000 points, ε 0.25", ours("annulus 2000", 0.25), *base, faster=5)
+    yield row("2,000 points, ε 0.25", ours("annulus 2000", 0.25), *base)
     coarse = ours("annulus 10000", 0.4)
-    yield row("10,000 points, ε 0.4", coarse, "Ripser, 1,500", ripser(1500).seconds, faster=1)
+    yield row("10,000 points, ε 0.4", coarse, "Ripser, 1,500", ripser(1500).seconds)
     if quick:
         return
-    fine, peer = ours("annulus 10000", 0.25), ("Ripser, 4,000", ripser(4000).seconds)
-    yield row("10,000 points, ε 0.25", fine, *peer, faster=1, megabytes=600)
-    found, peer = ours("annulus 100000", 0.4), ("ours, 10,000", coarse.seconds)
-    yield row("100,000 points, ε 0.4", found, *peer, at_most=25, megabytes=2000)
-    yield row("100,000 points, ε 0.25", ours("annulus 100000", 0.25), "", 0, megabytes=6000)
-    yield row("Solid cube, 1,000 points, ε 0.25", ours("cube 1000", 0.25), *base, at_most=2)
+    fine = ours("annulus 10000", 0.25)
+    yield row("10,000 points, ε 0.25", fine, "Ripser, 4,000", ripser(4000).seconds)
+    yield row("100,000 points, ε 0.4", ours("annulus 100000", 0.4), "ours, 10,000", coarse.seconds)
+    yield row("Solid cube, 1,000 points, ε 0.25", ours("cube 1000", 0.25), *base)
     found = ours("matrix 5000", 0.25, metric="precomputed")
     peer = "from coordinates", ours("annulus 5000", 0.25).seconds
-    yield row("5,000 points as a matrix, ε 0.25", found, *peer, at_most=2)
+    yield row("5,000 points as a matrix, ε 0.25", found, *peer)
     peer = "one worker", ours("annulus 10000", 0.25, n_jobs=1).seconds
-    yield row(
-        "Two workers, 10,000 points", ours("annulus 10000", 0.25, n_jobs=2), *peer, faster=1.7
-    )
+    yield row("Two workers, 10,000 points", ours("annulus 10000", 0.25, n_jobs=2), *peer)
     found = ours("annulus 10000", 0.25, max_degree=0)
-    yield row("`max_degree=0`, 10,000 points", found, "with H1", fine.seconds, faster=1)
-    yield from command_line_rows()
+    yield row("`max_degree=0`, 10,000 points", found, "with H1", fine.seconds)
 
 
 def public_rows():
-    """Every public file with default options, and degree 2 on the sphere."""
-    for path in sorted(PUBLIC_DATA.iterdir()):
-        if path.suffix != ".md":
-            options = {"columns": "Latitude,Longitude", "metric": "geographic"}
-            found = measure("ours", path.name, **(options if "quakes" in path.name else {}))
-            case, peer = f"`{path.name}`, ε {found.note}", ("Ripser, 2,000", ripser(2000).seconds)
-            yield row(case, found, *peer, at_most=20, megabytes=4000)
+    """Public files with default options, and degree 2 on the sphere."""
+    for name, options in PUBLIC_FILES.items():
+        found = measure("ours", name, **options)
+        yield row(f"`{name}`, ε {found.note}", found, "Ripser, 2,000", ripser(2000).seconds)
     name, options = "sphere_3_192.lower_distance_matrix", {"max_degree": 2, "max_radius": 0.55}
     found = measure("ours", name, epsilon=0.15, **options)
     peer = "Ripser H2, same radius", measure("ripser", name, **options).seconds
-    yield row("The sphere's H2 to radius 0.55, ε 0.15", found, *peer, megabytes=4000)
+    yield row("The sphere's H2 to radius 0.55, ε 0.15", found, *peer)
 
 
 def hard_rows():
@@ -167,19 +126,29 @@ def draw(curves, path):
     figure.savefig(path, dpi=110)
 
 
-def main(quick, image=None):
-    header = ["Case", "Time", "Peak", "Against", "Ratio", "Target", "Met"]
-    print_table(header, target_rows(quick))
-    if not quick:
-        print_table(["Points", "subrips", "Ripser"], hard_rows())
-    if not quick and PUBLIC_DATA.is_dir():
+def main(sections, quick, image):
+    header = ["Case", "Time", "Peak", "Against", "Ratio"]
+    sections = sections or (["ratios", "growth"] if quick else SECTIONS)
+    if "ratios" in sections:
+        print_table(header, ratio_rows(quick))
+    if "losses" in sections:
+        print_table(["Points", "`persistence`", "Ripser"], hard_rows())
+    if "public" in sections and PUBLIC_DATA.is_dir():
         print_table(header, public_rows())
-    sizes, curves = growth(quick)
-    rows = [[name, *(f"{c[n]:.3g}" if n in c else "" for n in sizes)] for name, c in curves.items()]
-    print_table(["Seconds", *(f"{n:,}" for n in sizes)], rows)
-    if image:
-        draw(curves, image)
+    if "growth" in sections:
+        sizes, curves = growth(quick)
+        rows = [[k, *(f"{c[n]:.3g}" if n in c else "" for n in sizes)] for k, c in curves.items()]
+        print_table(["Seconds", *(f"{n:,}" for n in sizes)], rows)
+        if image:
+            draw(curves, image)
 
 
 if __name__ == "__main__":
-    main("--quick" in sys.argv)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument("--quick", action="store_true", help="small cases only")
+    parser.add_argument("--image", help="draw time against the number of points to this file")
+    given = parser.parse_args()
+    if unknown := set(given.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()!r}")
+    main(**vars(given))

@@ -22,7 +22,7 @@ from .rung import Rung, facet_copies, ranked, strength
 
 # The outer covers, loosest first. Each takes at least _GROWTH times the steps of the one before.
 _COVERS = Tightness(0.3, 1), Tightness(0.3, 4), Tightness(0.1, 8)
-_GROWTH = 5
+_GROWTH, _GROWTH_ON_CELLS = 5, 12
 _HASTY_COVER = Tightness(1.0, 1)
 _HOPELESS = 1.5  # No bar of the image is stronger than one of the inner complex, and this is noise.
 _FREE_MEMBERS = 500  # Small data has the steps of this many members more.
@@ -68,7 +68,7 @@ def certify(
     if not bitsets.count(cliques.facets):
         return None
     effort = effort._replace(steps=effort.steps * size)
-    found = _homology(cliques, max_degree, effort.steps, budget) if effort.covers else None
+    found = _homology(cliques, range(max_degree + 1 if effort.covers else 0), effort.steps, budget)
     if found is None:
         return Rung(radius, cliques, member, (), ())
     inner = _Inner(joins, cliques, found)
@@ -97,9 +97,9 @@ def _merit(bars: DensityBars) -> float:
     return float((strength(bars.high, bars.low) ** 4).sum())
 
 
-def _homology(cover: Cover, max_degree: int, allowance: float, budget: Budget) -> Homology | None:
-    """In as many degrees as the allowance pays for, if any."""
-    for degree in range(max_degree, -1, -1):
+def _homology(cover: Cover, degrees: range, allowance: float, budget: Budget) -> Homology | None:
+    """Up to the highest of these degrees that the allowance pays for, if any."""
+    for degree in reversed(degrees):
         trial, own = budget.for_task(), budget.for_task()
         trial.max_steps, own.max_steps = allowance / FORESIGHT, 4 * allowance
         with suppress(OutOfSteps, OutOfIndices):
@@ -121,11 +121,13 @@ def _tightest(
     for tightness in covers if degree >= 0 else ():
         cover, parents = bracket.around(joins, cliques, tightness, budget)
         before = budget.steps
-        if (outer := _homology(cover, degree, effort.steps, budget)) is None:
+        if (outer := _homology(cover, range(degree + 1), effort.steps, budget)) is None:
             break
         degree, spent = len(outer.degrees) - 1, budget.steps - before
         found.update(enumerate(images(own, parents, outer, 0, budget)))
         if not degree and spent * _GROWTH > effort.steps:
+            break
+        if joins.surely is not joins.possibly and spent * _GROWTH_ON_CELLS > effort.steps:
             break
     return list(found.values())
 
@@ -135,12 +137,13 @@ def _over_background(
 ) -> list[DensityBars]:
     """The same from a cover that leaves out the sparse members, if any bars are above them."""
     joins, cliques, own = inner
-    tightness = Tightness(0.1, 24) if effort.is_close else Tightness(0.3, 8)
+    tightness = Tightness(0.2, 16) if effort.is_close else Tightness(0.3, 8)
     floor = background.clique_bound(joins, cliques.weights * is_sparse, tightness, budget)
     for tightness in _COVERS[1::-1] if own.degrees[0].bars.birth[0] > floor else ():
         cover, parents = background.around_the_rest(joins, cliques, ~is_sparse, tightness, budget)
-        outer = _homology(cover, len(own.degrees) - 1, effort.steps, budget)
-        if outer and (len(outer.degrees) == len(own.degrees) or tightness.leaves == 1):
+        degrees = range(len(own.degrees))
+        degrees = degrees if tightness == _COVERS[0] else degrees[-1:]  # The loose one may do more.
+        if outer := _homology(cover, degrees, effort.steps, budget):
             return images(own, parents, outer, floor, budget)
     return []
 

@@ -57,12 +57,12 @@ def teach(function: Callable[..., Any]) -> None:
 
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if kind in types.signed_domain else kind
 
 
 @cache
 def _compiled(function: Callable[..., Any], args: tuple) -> Any:
-    flags = _Flags()
+    flags: Any = _Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.nrt, flags.error_model = False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context

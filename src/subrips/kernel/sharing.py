@@ -159,11 +159,11 @@ def rehearsed(job: Callable[[], object]) -> Program:
         calls.setdefault(kernel.py_func, {})[tuple(map(kernel.typeof_pyval, arguments))] = None
         return kernel.py_func
 
-    Dispatcher._compile_for_args = interpret  # type: ignore[method-assign,assignment]
+    Dispatcher._compile_for_args = interpret  # type: ignore[attr-defined]
     try:
         job()
     finally:
-        del Dispatcher._compile_for_args  # It is inherited.
+        del Dispatcher._compile_for_args  # type: ignore[attr-defined]
     return {name_of(kernel): list(calls[kernel]) for kernel in sorted(calls, key=_size)[::-1]}
 
 

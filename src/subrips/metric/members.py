@@ -110,4 +110,4 @@ def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.n
 @kernel
 def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> None:
     for k in range(len(chosen)):
-        measure(members, chosen[k], np.int64(0), out.shape[1], out[k])
+        measure(members, chosen[k], 0, out.shape[1], out[k])

@@ -17,7 +17,7 @@ class Joins(NamedTuple):
     possibly: np.ndarray  # Some pair may be.
 
 
-class Window(NamedTuple):
+class RowWindow(NamedTuple):
     """The words of the rows that one neighbourhood meets. Its subsets have one word for each."""
 
     blocks: np.ndarray  # int64, rising
@@ -66,8 +66,8 @@ def _join(
             joins.surely[x, w], joins.possibly[x, w] = surely, possibly
 
 
-def new_window(rows: np.ndarray, budget: Budget) -> Window:
-    return Window(np.empty(rows.shape[1], np.int64), budget.empty(2 * len(rows), np.int64))
+def new_window(rows: np.ndarray, budget: Budget) -> RowWindow:
+    return RowWindow(np.empty(rows.shape[1], np.int64), budget.empty(2 * len(rows), np.int64))
 
 
 def new_sets(budget: Budget, sets: Sets | None, count: int, more: int, width: int) -> Sets:
@@ -91,7 +91,7 @@ def has_room(sets: Sets, count: int, more: int, width: int) -> bool:
 
 
 @helper
-def open_window(words: np.ndarray, window: Window, out: np.ndarray) -> int:
+def open_window(words: np.ndarray, window: RowWindow, out: np.ndarray) -> int:
     """Set the window to a whole row of words, and write them to `out`. Returns its width."""
     width = 0
     for w in range(len(words)):
@@ -110,7 +110,7 @@ def size_of(words: np.ndarray, width: int) -> int:
 
 
 @helper
-def joined(row: np.ndarray, window: Window, words: np.ndarray, width: int) -> int:
+def joined(row: np.ndarray, window: RowWindow, words: np.ndarray, width: int) -> int:
     """How many members of a subset are in a row."""
     count = 0
     for k in range(width):
@@ -132,12 +132,12 @@ def list_members(words: np.ndarray, width: int, out: np.ndarray) -> int:
 
 
 @helper
-def member_at(window: Window, local: int) -> int:
+def member_at(window: RowWindow, local: int) -> int:
     return window.blocks[at(local >> 6)] * 64 + (local & 63)
 
 
 @helper
-def append(sets: Sets, count: int, window: Window, words: np.ndarray, width: int) -> None:
+def append(sets: Sets, count: int, window: RowWindow, words: np.ndarray, width: int) -> None:
     """Write a non-empty subset after `count` sets."""
     used = sets.start[count]
     for k in range(width):

@@ -9,7 +9,7 @@ from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
 from ...kernel.heap import heapify, pop
 from .graph import (
-    Window,
+    RowWindow,
     append,
     first_sets,
     has_room,
@@ -54,15 +54,16 @@ def by_crowding(rows: np.ndarray, degree: np.ndarray) -> np.ndarray:
 def cliques(rows: np.ndarray, plan: Plan, budget: Budget) -> Sets:
     """Grow a clique round each member that is not yet central to enough. `rows` is the graph."""
     m, width = rows.shape
-    words, members = np.empty((2, width), np.uint64), np.empty((2, m), np.int64)
+    (allowed, free), (taken, beyond) = np.empty((2, width), np.uint64), np.empty((2, m), np.int64)
     state, steps = np.zeros(2, np.int64), 0
-    growth = _Growth(plan.order, plan.extent, np.full(m, plan.times), *words, *members, state)
+    wanted = np.full(m, plan.times)
+    growth = _Growth(plan.order, plan.extent, wanted, allowed, free, taken, beyond, state)
     window, out = new_window(rows, budget), new_sets(budget, None, 0, 1, width)
     while state[_NEXT] < len(plan.order) and steps < plan.steps:
         out = new_sets(budget, out, state[_COUNT], 1, width)
-        taken = _grow_all(rows, growth, window, out, int(min(plan.steps - steps, STEPS_PER_CALL)))
-        budget.spend(taken)
-        steps += taken + 1
+        spent = _grow_all(rows, growth, window, out, int(min(plan.steps - steps, STEPS_PER_CALL)))
+        budget.spend(spent)
+        steps += spent
     return first_sets(out, state[_COUNT])
 
 
@@ -86,7 +87,7 @@ def _hasten(
     rows: np.ndarray,
     order: np.ndarray,
     words: tuple[np.ndarray, np.ndarray],
-    window: Window,
+    window: RowWindow,
     out: Sets,
     state: np.ndarray,
 ) -> int:
@@ -113,7 +114,7 @@ def _hasten(
 
 
 @kernel
-def _grow_all(rows: np.ndarray, growth: _Growth, window: Window, out: Sets, most: int) -> int:
+def _grow_all(rows: np.ndarray, growth: _Growth, window: RowWindow, out: Sets, most: int) -> int:
     state, steps = growth.state, 0
     while state[_NEXT] < len(growth.order) and steps <= most:
         count, x = state[_COUNT], growth.order[state[_NEXT]]
@@ -129,7 +130,7 @@ def _grow_all(rows: np.ndarray, growth: _Growth, window: Window, out: Sets, most
 
 
 @helper
-def _grow(rows: np.ndarray, growth: _Growth, window: Window, width: int) -> int:
+def _grow(rows: np.ndarray, growth: _Growth, window: RowWindow, width: int) -> int:
     """Narrow `allowed` to a maximal clique, by taking the members that rule out the fewest."""
     allowed, free, heap = growth.allowed, growth.free, window.heap
     for k in range(width):

@@ -15,7 +15,7 @@ from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
 from ...kernel.heap import heapify, pop
 from .graph import (
-    Window,
+    RowWindow,
     append,
     first_sets,
     has_room,
@@ -40,7 +40,7 @@ class Tightness(NamedTuple):
 class _Peel(NamedTuple):
     left: np.ndarray  # The members that have not been anchors, as a whole row.
     degree: np.ndarray  # The weight of each one's neighbours among those, or _GONE.
-    count: np.ndarray  # Their number.
+    extent: np.ndarray  # Their number.
     least: np.ndarray  # The least degree in each block.
     digits: np.ndarray
     around: np.ndarray  # The anchors' neighbours, as a whole row.
@@ -104,7 +104,7 @@ def _peel_all(
     slack: float,
     peel: _Peel,
     leaves: _Leaves,
-    window: Window,
+    window: RowWindow,
     found: tuple[Sets, int],
 ) -> tuple[int, int]:
     (out, count), most, steps = found, len(leaves.size), 0
@@ -155,16 +155,16 @@ def _greatest(values: np.ndarray, count: int) -> int:
 
 
 @helper
-def _gather(rows: np.ndarray, x: int, slack: float, peel: _Peel, window: Window) -> int:
+def _gather(rows: np.ndarray, x: int, slack: float, peel: _Peel, window: RowWindow) -> int:
     """Choose the anchors that go with `x`, and fill `around`. Returns the width of their window."""
     around, heap, own = peel.around, window.heap, peel.anchors
     for w in range(len(around)):
         around[w] = rows[x, w] & peel.left[w]
     width = open_window(around, window, own)
-    room, willing = int(slack * peel.count[x]), 0
+    room, willing = int(slack * peel.extent[x]), 0
     for k in range(list_members(own, width, heap)):
         y = member_at(window, heap[k])
-        excess = peel.count[at(y)] - joined(rows[y], window, own, width)
+        excess = peel.extent[at(y)] - joined(rows[y], window, own, width)
         heap[at(willing)] = excess << 32 | y
         willing += excess <= room
     heapify(heap, willing)
@@ -188,7 +188,7 @@ def _gather(rows: np.ndarray, x: int, slack: float, peel: _Peel, window: Window)
 
 @helper
 def _remove_anchors(
-    rows: np.ndarray, peel: _Peel, window: Window, around: np.ndarray, width: int
+    rows: np.ndarray, peel: _Peel, window: RowWindow, around: np.ndarray, width: int
 ) -> None:
     size = list_members(around, width, window.heap)
     for k in range(width):
@@ -199,7 +199,7 @@ def _remove_anchors(
                 y = member_at(window, window.heap[place])
                 lost = rows[at(y), at(block)] & anchors
                 peel.degree[at(y)] -= weight_of(peel.digits, block, lost)
-                peel.count[at(y)] -= popcount(lost)
+                peel.extent[at(y)] -= popcount(lost)
     for place in range(size):
         local = window.heap[place]
         if peel.anchors[at(local >> 6)] & bit(local):
@@ -210,7 +210,7 @@ def _remove_anchors(
 
 @helper
 def _loneliest(
-    rows: np.ndarray, among: np.ndarray, words: np.ndarray, window: Window, width: int
+    rows: np.ndarray, among: np.ndarray, words: np.ndarray, window: RowWindow, width: int
 ) -> int:
     """The member with the fewest neighbours in `words`, of a sample of `among`. -1 for none."""
     size = list_members(among, width, window.heap)
@@ -225,7 +225,7 @@ def _loneliest(
 
 @helper
 def _strike(
-    row: np.ndarray, window: Window, words: np.ndarray, out: np.ndarray, width: int
+    row: np.ndarray, window: RowWindow, words: np.ndarray, out: np.ndarray, width: int
 ) -> None:
     """Write the members of a subset that are not in a row."""
     for k in range(width):
@@ -234,7 +234,7 @@ def _strike(
 
 @helper
 def _split(
-    rows: np.ndarray, leaves: _Leaves, leaf: int, other: int, window: Window, width: int
+    rows: np.ndarray, leaves: _Leaves, leaf: int, other: int, window: RowWindow, width: int
 ) -> bool:
     """Find sets U and V at two ends of a leaf S, with no edge between them.
 
@@ -264,7 +264,7 @@ def _split(
 
 
 @helper
-def _queue(rows: np.ndarray, ends: np.ndarray, side: int, window: Window, width: int) -> int:
+def _queue(rows: np.ndarray, ends: np.ndarray, side: int, window: RowWindow, width: int) -> int:
     """Order one side's candidates by how many of the other's they rule out. Returns how many."""
     heap = window.heap[side * len(rows) :]
     size = list_members(ends[side], width, heap)
@@ -276,7 +276,7 @@ def _queue(rows: np.ndarray, ends: np.ndarray, side: int, window: Window, width:
 
 @helper
 def _trim(
-    rows: np.ndarray, anchors: np.ndarray, leaves: _Leaves, leaf: int, window: Window, width: int
+    rows: np.ndarray, anchors: np.ndarray, leaves: _Leaves, leaf: int, window: RowWindow, width: int
 ) -> int:
     """Drop from a leaf what is joined to none of its anchors. Returns its size."""
     words, far = leaves.words[leaf], leaves.ends[0]

@@ -1,0 +1,126 @@
+"""`find` from 2,000 points to a million, beside other tools, and the wait of a first run.
+
+Each measurement has a process of its own, and is by the wall clock.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from common import print_table, timed
+from release import RELEASE, ROOT
+from runs import COLUMNS, measure
+
+SHAPES = {"ring": "Ring", "links": "Two linked rings", "torus": "Torus"}
+PATIENCE = 60  # Seconds for GUDHI and for HDBSCAN.
+
+
+def cell(found):
+    return f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB" if found else "did not end"
+
+
+@cache
+def ripser(data):
+    return measure("ripser", data).seconds
+
+
+def points(is_quick):
+    n, few, patience = (50_000, 500, 10) if is_quick else (1_000_000, 5000, PATIENCE)
+
+    def row(shape, title):
+        tenth, found = (measure("find", f"{shape} {size}") for size in (n // 10, n))
+        peers = (measure(tool, f"{shape} {n}", timeout=patience) for tool in ("alpha", "hdbscan"))
+        growth, base = f"{found.seconds / tenth.seconds:.2g}×", f"{ripser(f'{shape} {few}'):.3g} s"
+        return [title, found.note, cell(found), growth, base, *map(cell, peers)]
+
+    print(f"{n:,} points, 20% of them outliers. GUDHI and HDBSCAN have {patience} s.\n")
+    header = ["Shape", "Answer", "`find`", f"Against {n // 10:,}", f"Ripser, {few:,}"]
+    print_table([*header, "GUDHI alpha", "HDBSCAN"], (row(*pair) for pair in SHAPES.items()))
+
+
+def columns(is_quick):
+    n, few = (20_000, 500) if is_quick else (1_000_000, 5000)
+
+    def row(shape, title):
+        found = measure("find", f"{shape} {n}")
+        beyond = found.megabytes - 8e-6 * n * COLUMNS
+        base = ripser(f"ring {few}")
+        return [title, found.note, f"{found.seconds:.3g} s", f"{beyond:,.0f} MB", f"{base:.3g} s"]
+
+    print(f"{n:,} rows of {COLUMNS} columns, 20% of them outliers.\n")
+    print_table(
+        ["Shape", "Answer", "`find`", "Peak beyond the data", f"Ripser, {few:,} of the ring"],
+        (row(*pair) for pair in {"wide-clusters": "Five clusters", "wide-ring": "Ring"}.items()),
+    )
+
+
+def small(is_quick):
+    few, many, repeats = (500, 2000, 1) if is_quick else (2000, 20_000, 3)
+
+    def row(shape, title):
+        found = measure("find", f"{shape} {few}", repeats=repeats)
+        base = measure("ripser", f"{shape} {few}", repeats=repeats).seconds
+        large = measure("find", f"{shape} {many}")
+        return [title, f"{found.seconds:.3g} s", f"{base:.3g} s", cell(large), large.note]
+
+    print_table(
+        ["Shape", f"`find`, {few:,}", f"Ripser, {few:,}", f"`find`, {many:,}", "Its answer"],
+        (row(*pair) for pair in {"ring": "Ring", "mixture": "4 Gaussians in 10-D"}.items()),
+    )
+
+
+def first(is_quick):
+    """Both packages are copied, so that both have Python's bytecode and neither has kernels."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        old, new = Path(folder, "src"), Path(folder, "new")
+        shutil.copytree(ROOT / "src", new, ignore=shutil.ignore_patterns("__pycache__"))
+        runs = [(f"`compute` at {RELEASE}", old, "compute"), ("`find`", new, "find")]
+        if not is_quick:
+            runs += [("`find --jobs 1`", new, "find --jobs 1"), ("`compute`", new, "compute")]
+        _first_and_later(new, "find", folder)  # Leaves bytecode, as installing does.
+        repeats = 1 if is_quick else 2
+        times = [
+            np.min([_first_and_later(source, command, folder) for _ in range(repeats)], axis=0)
+            for _, source, command in runs
+        ]
+    print("The command on `examples/ring.csv`, with an empty cache and then again:\n")
+    print_table(
+        ["Command", "First run", f"Share of {RELEASE}'s", "Later runs"],
+        (
+            [title, f"{cold:.3g} s", f"{cold / times[0][0]:.2f}", f"{warm:.3g} s"]
+            for (title, *_), (cold, warm) in zip(runs, times)
+        ),
+    )
+
+
+def _first_and_later(source, command, folder):
+    variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    variables |= {"PYTHONPATH": str(source), "PYTHONPYCACHEPREFIX": str(Path(folder, "bytecode"))}
+    variables["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
+    line = [sys.executable, "-m", "subrips", *command.split(), ROOT / "examples" / "ring.csv"]
+    options = {"env": variables, "capture_output": True, "check": True}
+    return [timed(subprocess.run, line, **options)[0] for _ in range(2)]
+
+
+SECTIONS = {section.__name__: section for section in (points, columns, small, first)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument("--quick", action="store_true", help="small cases only")
+    given = parser.parse_args()
+    if unknown := set(given.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown.pop()!r}")
+    if given.sections != ["first"]:
+        measure("find", "mixture 4000")  # Compiles the kernels that only large data needs.
+    for name in given.sections or SECTIONS:
+        SECTIONS[name](given.quick)
