@@ -11,6 +11,7 @@ from ..algebra.image import DensityBars
 from ..filtration import bracket
 from ..filtration.bracket import Joins, Tightness, background
 from ..filtration.contract import Cover
+from ..homology.bars import Bars
 from ..homology.scale import Homology, homology
 from ..homology.skeleton import FORESIGHT, foresee
 from ..kernel import bitsets
@@ -24,6 +25,8 @@ from .rung import Rung, facet_copies, ranked, strength
 _COVERS = Tightness(0.3, 1), Tightness(0.3, 4), Tightness(0.1, 8)
 _GROWTH, _GROWTH_ON_CELLS = 5, 12
 _HASTY_COVER = Tightness(1.0, 1)
+_DEEP_COVER = Tightness(0.6, 4)  # For voids, as tight as the second of those with half the sets.
+_STRONG = 4.0  # Few bars of an inner complex's noise are so strong.
 _HOPELESS = 1.5  # No bar of the image is stronger than one of the inner complex, and this is noise.
 _FREE_MEMBERS = 500  # Small data has the steps of this many members more.
 _LEAST_STEPS = 2e4  # For each member. The inner cliques may take three times the effort's, or this.
@@ -45,6 +48,7 @@ class Effort(NamedTuple):
 
 CLIQUES_ONLY, SCAN, CLOSE = Effort(3, 0, 0), Effort(3, 2, 2e4), Effort(9, 3, 6e4)
 ASKED = CLOSE._replace(steps=1e6)
+DEEP = Effort(30, 3, 2e5)  # For a void that was nearly certified.
 
 
 class _Inner(NamedTuple):
@@ -67,13 +71,14 @@ def certify(
     cliques = bracket.inside(joins, members.weights, effort.times, budget, allowance)
     if not bitsets.count(cliques.facets):
         return None
+    covers = (_DEEP_COVER,) if effort == DEEP else _COVERS[: effort.covers]
+    covers = (_HASTY_COVER,) if in_haste else covers
     effort = effort._replace(steps=effort.steps * size)
     found = _homology(cliques, range(max_degree + 1 if effort.covers else 0), effort.steps, budget)
     if found is None:
         return Rung(radius, cliques, member, (), ())
     inner = _Inner(joins, cliques, found)
-    covers = [_HASTY_COVER] if in_haste else _COVERS[: effort.covers]
-    bars = _tightest(inner, covers, effort, budget)
+    bars, promise = _tightest(inner, covers, effort, budget)
     if (in_haste or effort.is_close) and _last_hope(found) >= 0:
         is_sparse = background.sparse_members(members, diameter, budget)
         others = [] if is_sparse is None else _over_background(inner, is_sparse, effort, budget)
@@ -81,7 +86,7 @@ def certify(
     repeats = np.bincount(member, ground.copies * ground.members.weights) / members.weights
     copies, cycles = facet_copies(cliques, repeats), [own.cycles for own in found.degrees]
     ordered = tuple(ranked(*pair, copies) for pair in zip(bars, cycles))
-    return Rung(radius, cliques, member, ordered, tuple(cycles))
+    return Rung(radius, cliques, member, ordered, tuple(cycles), promise)
 
 
 def _level(ground: Ground, diameter: float, in_haste: bool) -> Grouping:
@@ -112,24 +117,27 @@ def _homology(cover: Cover, degrees: range, allowance: float, budget: Budget) ->
 
 def _tightest(
     inner: _Inner, covers: Sequence[Tightness], effort: Effort, budget: Budget
-) -> list[DensityBars]:
-    """For each degree that could be paid for, the bars of the tightest outer cover."""
+) -> tuple[list[DensityBars], float]:
+    """For each degree that could be paid for the bars of the tightest cover, and the promise."""
     joins, cliques, own = inner
     eldest = own.degrees[0].bars.birth[:1].astype(np.int64)  # No cover can end this one.
     found = {0: DensityBars(eldest, np.ones(1, np.int64), np.zeros(1, np.int64))}
     degree = len(own.degrees) - 1 if effort.is_close else _last_hope(own)
+    promise = 0.0
     for tightness in covers if degree >= 0 else ():
         cover, parents = bracket.around(joins, cliques, tightness, budget)
         before = budget.steps
         if (outer := _homology(cover, range(degree + 1), effort.steps, budget)) is None:
             break
         degree, spent = len(outer.degrees) - 1, budget.steps - before
+        if tightness == _COVERS[0] and degree == len(own.degrees) - 1 >= 2:
+            promise = _promise(own.degrees[-1].bars, outer.degrees[-1].bars)
         found.update(enumerate(images(own, parents, outer, 0, budget)))
         if not degree and spent * _GROWTH > effort.steps:
             break
         if joins.surely is not joins.possibly and spent * _GROWTH_ON_CELLS > effort.steps:
             break
-    return list(found.values())
+    return list(found.values()), promise
 
 
 def _over_background(
@@ -143,9 +151,17 @@ def _over_background(
         cover, parents = background.around_the_rest(joins, cliques, ~is_sparse, tightness, budget)
         degrees = range(len(own.degrees))
         degrees = degrees if tightness == _COVERS[0] else degrees[-1:]  # The loose one may do more.
-        if outer := _homology(cover, degrees, effort.steps, budget):
+        if outer := _homology(cover, degrees, 2 * effort.steps, budget):
             return images(own, parents, outer, floor, budget)
     return []
+
+
+def _promise(inner: Bars, outer: Bars) -> float:
+    """The density at which the one's strongest bar begins, over that at which the other's ends."""
+    own, other = (strength(bars.birth, bars.death + 1) for bars in (inner, outer))
+    if min(own.max(initial=0), other.max(initial=0)) < _STRONG:
+        return 0.0
+    return float(inner.birth[own.argmax()] / (outer.death[other.argmax()] + 1))
 
 
 def _last_hope(inner: Homology) -> int:

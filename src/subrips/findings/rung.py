@@ -38,6 +38,7 @@ class Rung:
     Attributes:
         inner: A complex inside the Rips complex, which carries the cycles.
         member: For each site of the data, its member in that complex.
+        promise: Near 1 if a tighter bracket might certify a void that both complexes have.
     """
 
     radius: float
@@ -45,6 +46,7 @@ class Rung:
     member: np.ndarray
     bars: tuple[Ranked, ...]
     cycles: tuple[Cycles, ...]
+    promise: float = 0.0
 
     @cached_property
     def sizes(self) -> np.ndarray:

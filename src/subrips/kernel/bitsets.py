@@ -115,12 +115,13 @@ def digits(weights: np.ndarray | None) -> np.ndarray:
     if weights is None:
         return np.empty((0, 0), np.uint64)
     places = range(int(weights.max()).bit_length() or 1)
-    return np.column_stack([_packed(weights >> k & 1) for k in places])
+    return np.column_stack([_packed(weights & 1 << k > 0) for k in places])
 
 
 def _packed(bits: np.ndarray) -> np.ndarray:
-    padded = np.pad(bits, (0, -len(bits) % 64))
-    return np.packbits(padded, bitorder="little").view("<u8").astype(np.uint64)
+    packed = np.zeros((len(bits) + 63) // 64 * 8, np.uint8)
+    packed[: (len(bits) + 7) // 8] = np.packbits(bits, bitorder="little")
+    return packed.view("<u8").astype(np.uint64, copy=False)
 
 
 @helper

@@ -24,7 +24,7 @@ _STEPS_FROM = 5  # With so many axes it pays to measure each pair once for all r
 _STEPS_UP_TO = 15_000  # ...if that takes no more bytes than the square of this.
 _COARSE_FROM = 4_000  # Fewer members are not worth grouping for the large radii.
 _PROBES = 128
-_LEAST_ACROSS = 4  # Cells show nothing at a diameter below so many times their typical spread.
+_LEAST_ACROSS = 5  # Cells show little at a diameter below so many times their typical spread.
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,12 @@ import numpy as np
 from ..errors import Interrupted, LimitError
 from ..findings import reading
 from ..findings.answer import Rows, answer_of
-from ..findings.certify import ASKED, CLIQUES_ONLY, CLOSE, SCAN, Effort, certify
+from ..findings.certify import ASKED, CLIQUES_ONLY, CLOSE, DEEP, SCAN, Effort, certify
 from ..findings.ladder import Ladder
 from ..findings.projection import showing
 from ..findings.record import Answer
 from ..findings.rung import Rung
+from ..findings.standing import verdict
 from ..kernel.budget import Budget, Exhausted, OutOfMemory
 from ..metric.cloud import SPECTRAL, Cloud
 from ..metric.distances import MATRIX
@@ -26,6 +27,7 @@ from .progress import Stages
 from .workers import Task, Workers, in_order
 
 _MANY_COLUMNS, _MANY_ROWS = 8, 100
+_PROMISING = 0.6
 
 
 class Question(NamedTuple):
@@ -81,7 +83,8 @@ class Search:
             self.asked = self.rungs.get(radius)
         elif self._can_answer():
             closer = reading.worth_a_closer_look(self._ladder(), max_degree)
-            self._certify(workers, closer, CLOSE, (0.7, 0.9))
+            self._certify(workers, closer, CLOSE, (0.7, 0.85))
+            self._certify(workers, self._missed_void(), DEEP, (0.85, 0.9))
         else:
             self._certify(workers, ladder[:1], ASKED, (0.7, 0.9))
         if not self._can_answer():
@@ -89,6 +92,13 @@ class Search:
                 "The points overlap in too many ways for even their clusters to be certified. "
                 f"Use fewer points, or {'another metric' if radius is None else 'another radius'}."
             )
+
+    def _missed_void(self) -> list[float]:
+        """If no void stands clear, the radius at which a far tighter bracket may show one."""
+        ladder, degree = self._ladder(), self.question.max_degree
+        best = max(ladder.rungs, key=lambda rung: rung.promise)
+        is_found = (verdict(ladder, rung, degree).count for rung in ladder.certified(degree))
+        return [best.radius] if best.promise >= _PROMISING and not any(is_found) else []
 
     def _can_answer(self) -> bool:
         is_ready = self.asked if self.question.radius is not None else self.rungs
