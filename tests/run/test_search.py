@@ -61,6 +61,13 @@ def test_cells_prove_margins_for_all_the_points(few_members):
     assert np.mean(found.labels[24_000:] == -1) > 0.5
 
 
+def test_a_sample_replaces_the_cells_only_if_it_shows_what_they_do_not(few_members, monkeypatch):
+    assert subrips.find(np.random.default_rng(0).uniform(size=(3000, 2))).rows is None
+    monkeypatch.setattr(ground, "_LEAST_ACROSS", 1000)  # As if they were too wide for the ring.
+    found = subrips.find(ring_among_outliers(20_000))
+    assert (found.counts, len(found.rows), len(found.labels)) == ((1, 1), 1000, 20_000)
+
+
 @pytest.mark.parametrize("radius", [0, 1e-3])
 def test_a_radius_too_small_for_cells_is_read_on_a_sample(radius, few_members):
     found = subrips.find(ring_among_outliers(5000), radius=radius)

@@ -61,7 +61,12 @@ def ground_of(cloud: Cloud, budget: Budget, radius: float | None = None) -> Grou
     ground = _of_points(cloud, True, budget)
     diameter = math.inf if radius is None else ground.unit.raw(2 * radius)
     is_resolved = diameter >= _LEAST_ACROSS * typical_spread(ground.members)
-    return ground if is_resolved else _of_points(cloud, False, budget)
+    return ground if is_resolved else sampled(cloud, budget)
+
+
+def sampled(cloud: Cloud, budget: Budget) -> Ground:
+    """Single points in the place of cells."""
+    return _of_points(cloud, False, budget)
 
 
 def _of_points(cloud: Cloud, allow_cells: bool, budget: Budget) -> Ground:

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from ..kernel.budget import Budget, Exhausted, OutOfMemory
 from ..metric.cloud import SPECTRAL, Cloud
 from ..metric.distances import MATRIX
 from ..metric.drawn import layout_of
-from ..metric.ground import Ground, ground_of, radii, with_steps
+from ..metric.ground import Ground, ground_of, radii, sampled, with_steps
 from ..metric.nearest import beside
 from .options import Resources
 from .progress import Stages
@@ -28,6 +29,7 @@ from .workers import Task, Workers, in_order
 
 _MANY_COLUMNS, _MANY_ROWS = 8, 100
 _PROMISING = 0.6
+_OVERLAP = 1.5  # A sample is scanned up to so many times the least radius of the cells.
 
 
 class Question(NamedTuple):
@@ -70,35 +72,64 @@ class Search:
         )
 
     def _climb(self, workers: Workers) -> None:
-        max_degree, radius = self.question
+        radius = self.question.radius
         self.progress.report(0.0, "grouping the points")
-        self.ground = ground_of(self.cloud, self.budget, radius)
-        ladder = radii(self.ground, self.budget)
-        self.ground = with_steps(self.ground, ladder, self.budget)
-        self._certify(workers, ladder, SCAN if radius is None else CLIQUES_ONLY, (0.1, 0.6))
-        if radius is not None:
+        ground = ground_of(self.cloud, self.budget, radius)
+        ladder = self._begin(ground)
+        if radius is None:
+            self._certify(workers, ladder, SCAN, (0.1, 0.6))
+            self._look_closer(workers, (0.6, 0.75))
+            if ground.is_in_cells and not self._stands_clear():
+                self._look_below_the_cells(workers, ladder[0] or np.inf)
+            if not self._can_answer():
+                self._certify(workers, ladder[:1], ASKED, (0.75, 0.9))
+        else:
+            self._certify(workers, ladder, CLIQUES_ONLY, (0.1, 0.6))
             below, above = [r for r in ladder if r < radius], [r for r in ladder if r > radius]
             self._certify(workers, below[-1:] + above[:1], SCAN, (0.6, 0.7))  # The rule reads them.
             self._certify(workers, [radius], ASKED, (0.7, 0.9))
             self.asked = self.rungs.get(radius)
-        elif self._can_answer():
-            closer = reading.worth_a_closer_look(self._ladder(), max_degree)
-            self._certify(workers, closer, CLOSE, (0.7, 0.85))
-            self._certify(workers, self._missed_void(), DEEP, (0.85, 0.9))
-        else:
-            self._certify(workers, ladder[:1], ASKED, (0.7, 0.9))
         if not self._can_answer():
             raise LimitError(
                 "The points overlap in too many ways for even their clusters to be certified. "
                 f"Use fewer points, or {'another metric' if radius is None else 'another radius'}."
             )
 
-    def _missed_void(self) -> list[float]:
-        """If no void stands clear, the radius at which a far tighter bracket may show one."""
-        ladder, degree = self._ladder(), self.question.max_degree
-        best = max(ladder.rungs, key=lambda rung: rung.promise)
-        is_found = (verdict(ladder, rung, degree).count for rung in ladder.certified(degree))
-        return [best.radius] if best.promise >= _PROMISING and not any(is_found) else []
+    def _begin(self, ground: Ground) -> list[float]:
+        """Start afresh on this ground, and return its radii."""
+        ladder = radii(ground, self.budget)
+        self.rungs, self.ground = {}, with_steps(ground, ladder, self.budget)
+        return ladder
+
+    def _look_closer(self, workers: Workers, span: tuple[float, float]) -> None:
+        if self._can_answer():
+            degree = self.question.max_degree
+            self._certify(workers, reading.worth_a_closer_look(self._ladder(), degree), CLOSE, span)
+            best = max(self._ladder().rungs, key=lambda rung: rung.promise)
+            if best.promise >= _PROMISING and not self._stands_clear([degree]):
+                self._certify(workers, [best.radius], DEEP, (span[1], span[1]))
+
+    def _look_below_the_cells(self, workers: Workers, finest: float) -> None:
+        """A sample resolves smaller radii. It takes the cells' place if it shows something."""
+        before = self.rungs, self.ground
+        with suppress(OutOfMemory):
+            ladder = self._begin(sampled(self.cloud, self.budget))
+            small = [radius for radius in ladder if radius <= _OVERLAP * finest]
+            self._certify(workers, small, SCAN, (0.75, 0.85))
+            if self._stands_clear():
+                self._certify(workers, ladder[len(small) :], CLIQUES_ONLY, (0.85, 0.88))
+                self._look_closer(workers, (0.88, 0.9))
+                return
+        self.rungs, self.ground = before
+
+    def _stands_clear(self, degrees: Sequence[int] = ()) -> bool:
+        """Whether anything does, in these degrees or by default in any."""
+        ladder = self._ladder()
+        return any(
+            verdict(ladder, rung, degree).count
+            for degree in degrees or range(self.question.max_degree + 1)
+            for rung in ladder.certified(degree)
+        )
 
     def _can_answer(self) -> bool:
         is_ready = self.asked if self.question.radius is not None else self.rungs
