@@ -200,5 +200,5 @@ def test_a_rung_that_is_far_too_costly_fails_on_part_of_the_points(metric, monke
 def test_planning_counts_against_max_steps():
     points = np.random.default_rng(0).normal(size=(4000, 60))
     assert len(subrips.approximate(points, epsilon=2, max_steps=1e9)) == 2
-    with pytest.raises(subrips.LimitError, match=r"Nothing was finished.*max_steps"):
+    with pytest.raises(subrips.LimitError, match=r"Nothing was finished.*max_steps.*find needs"):
         subrips.approximate(points, epsilon=2, max_steps=2e7)

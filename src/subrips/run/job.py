@@ -141,7 +141,8 @@ class Job(Generic[L]):
             cure = f", take construction='greedy'{cure}"
         epsilon = cast(float, self.options.epsilon)
         cheaper = "; from 0.5 on it is much cheaper" if epsilon < 0.5 else ""
+        instead = " For clusters and loops, find needs far less." if epsilon >= 1 else ""
         return (
             f"{where} {cause}. Raise epsilon (now {epsilon:g}{cheaper}), set a lower "
-            f"max_radius, use fewer points{cure}."
+            f"max_radius, use fewer points{cure}.{instead}"
         )
