@@ -32,7 +32,7 @@ def ripser(data):
 
 
 def points(is_quick):
-    n, few, patience = (50_000, 500, 10) if is_quick else (1_000_000, 5000, PATIENCE)
+    n, few, patience = (5000, 500, 10) if is_quick else (1_000_000, 5000, PATIENCE)
 
     def row(shape, title):
         tenth, found = (measure("find", f"{shape} {size}") for size in (n // 10, n))
@@ -46,7 +46,7 @@ def points(is_quick):
 
 
 def columns(is_quick):
-    n, few = (20_000, 500) if is_quick else (1_000_000, 5000)
+    n, few = (10_000, 500) if is_quick else (1_000_000, 5000)
 
     def row(shape, title):
         found = measure("find", f"{shape} {n}")

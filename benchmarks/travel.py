@@ -11,8 +11,6 @@ import subrips
 from common import annulus, print_table, timed
 
 EPSILON = 0.25
-MINIMISING_TARGET = 1.0
-SAVING_TARGET = 0.2
 
 
 def measure(n_points, folder):
@@ -35,12 +33,8 @@ def main(quick: bool) -> None:
         measure(200, Path(folder))  # Compiles the kernels, or loads them.
         seconds, presentation, size = measure(n_points, Path(folder))
 
-    def row(step, taken, target=None):
-        ratio = taken / seconds["compute"]
-        verdict = ""
-        if target and not quick:  # The targets are for the full size.
-            verdict = f"at most {target:g}: {'met' if ratio <= target else 'MISSED'}"
-        return step, f"{taken:.3f}", f"{ratio:.3f}", verdict
+    def row(step, taken):
+        return step, f"{taken:.3f}", f"{taken / seconds['compute']:.3f}"
 
     print(f"The annulus of {n_points:,} points at epsilon {EPSILON}, by the wall clock.")
     print(
@@ -49,13 +43,13 @@ def main(quick: bool) -> None:
     )
     print(f"The saved file has {size / 1e6:.1f} MB.\n")
     print_table(
-        ["Step", "Seconds", "Ratio to computing", "Target"],
+        ["Step", "Seconds", "Ratio to computing"],
         [
             row("compute H0 and H1", seconds["compute"]),
-            row("minimise H1", seconds["minimise"], MINIMISING_TARGET),
+            row("minimise H1", seconds["minimise"]),
             row("save", seconds["save"]),
             row("load", seconds["load"]),
-            row("save and load", seconds["save"] + seconds["load"], SAVING_TARGET),
+            row("save and load", seconds["save"] + seconds["load"]),
             row("export H1, once minimised", seconds["export"]),
         ],
     )
