@@ -20,6 +20,7 @@ from runs import COLUMNS, measure
 
 SHAPES = {"ring": "Ring", "links": "Two linked rings", "torus": "Torus"}
 PATIENCE = 60  # Seconds for GUDHI and for HDBSCAN.
+_IMPORTS = "import subrips.cli, numba, scipy.linalg, scipy.sparse.csgraph; numba.njit(lambda: 0)()"
 
 
 def cell(found):
@@ -86,7 +87,8 @@ def first(is_quick):
         runs = [(f"`compute` at {RELEASE}", old, "compute"), ("`find`", new, "find")]
         if not is_quick:
             runs += [("`find --jobs 1`", new, "find --jobs 1"), ("`compute`", new, "compute")]
-        _first_and_later(new, "find", folder)  # Leaves bytecode, as installing does.
+        for source in (old, new):  # This leaves bytecode, as installing does.
+            _command(source, ["-c", _IMPORTS], folder, tempfile.mkdtemp(dir=folder))
         repeats = 1 if is_quick else 2
         times = [
             np.min([_first_and_later(source, command, folder) for _ in range(repeats)], axis=0)
@@ -103,12 +105,16 @@ def first(is_quick):
 
 
 def _first_and_later(source, command, folder):
+    line = ["-m", "subrips", *command.split(), ROOT / "examples" / "ring.csv"]
+    kernels = tempfile.mkdtemp(dir=folder)
+    return [timed(_command, source, line, folder, kernels)[0] for _ in range(2)]
+
+
+def _command(source, arguments, folder, kernels):
     variables = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     variables |= {"PYTHONPATH": str(source), "PYTHONPYCACHEPREFIX": str(Path(folder, "bytecode"))}
-    variables["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
-    line = [sys.executable, "-m", "subrips", *command.split(), ROOT / "examples" / "ring.csv"]
-    options = {"env": variables, "capture_output": True, "check": True}
-    return [timed(subprocess.run, line, **options)[0] for _ in range(2)]
+    variables["NUMBA_CACHE_DIR"] = kernels
+    subprocess.run([sys.executable, *arguments], env=variables, capture_output=True, check=True)
 
 
 SECTIONS = {section.__name__: section for section in (points, columns, small, first)}

@@ -163,7 +163,7 @@ def _inputs(name, options):
     if kind == "matrix":
         return [cdist(points, points) for points in (annulus(60), annulus(int(size)))]
     if make := _GENERATED.get(kind):
-        return [make(n) for n in (60, int(size))]
+        return [make(n) for n in (200, int(size))]
     import subrips
 
     dataset = subrips.read(PUBLIC_DATA / name, columns=options.pop("columns", None))
