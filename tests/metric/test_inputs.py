@@ -60,7 +60,7 @@ def test_a_named_metric_is_the_one_of_scikit_learn(metric):
 @pytest.mark.parametrize("metric", ["cosine", "seuclidean", "mahalanobis", "canberra"])
 def test_a_large_matrix_is_built_in_blocks_with_the_same_entries(metric):
     points = np.random.default_rng(1).normal(size=(2700, 15))
-    same(pairwise._by_blocks(points, metric), squareform(pdist(points, metric)))
+    same(pairwise.by_name(points, metric), squareform(pdist(points, metric)))
 
 
 def matrix_of(data, metric):
