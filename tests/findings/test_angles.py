@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from subrips.filtration.contract import Cover
 from subrips.findings.angles import Ring, circular_coordinates
+from subrips.findings.harmonic import _short_basis
 from subrips.kernel import bitsets
 from subrips.kernel.budget import Budget, Cancelled
 
@@ -165,3 +166,9 @@ def test_a_stop_is_heeded():
     cover = cover_of([[0, 1], [1, 2], [2, 3], [0, 3]], [5] * 4)
     with pytest.raises(Cancelled):
         circular_coordinates(cover, [Ring(5, 1, np.arange(4))], budget)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_cocycle_without_energy_does_not_stop_the_reduction():
+    energy = np.array([[5.0, 2, 0], [2, 1, 0], [0, 0, 0]])
+    assert _short_basis(np.array([[1, 0, 0]]), energy).tolist() == [[1], [-2], [0]]

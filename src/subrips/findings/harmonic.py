@@ -84,7 +84,8 @@ def _short_basis(periods: np.ndarray, energy: np.ndarray) -> np.ndarray:
         row = period @ mixes * idle
         if row.any():
             idle[concentrate(row, mixes)] = False
-    gram = mixes.T @ energy @ mixes
+    # A cocycle has no energy if no edge crosses it, and nothing may be divided by that.
+    gram = mixes.T @ (energy + 1e-9 * energy.trace() * np.eye(len(energy))) @ mixes
     allowed = (idle[:, None] | ~idle) & ~np.eye(len(gram), dtype=bool)
     while True:  # Lagrange's reduction: take a multiple of one mix from another, if that gains.
         own = gram.diagonal()[:, None]
