@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array, diags
 from scipy.sparse.linalg import splu
 
@@ -73,7 +74,8 @@ def _solve(edges: Edges, divergence: np.ndarray, budget: Budget) -> np.ndarray:
         factors = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         return factors.solve(divergence)
     dense = budget.empty(size**2, np.float64).reshape(size, size)
-    return np.linalg.solve(laplacian.toarray(out=dense), divergence)
+    factor = cho_factor(laplacian.toarray(out=dense).T, overwrite_a=True, check_finite=False)
+    return cho_solve(factor, divergence, check_finite=False)
 
 
 def _short_basis(periods: np.ndarray, energy: np.ndarray) -> np.ndarray:
