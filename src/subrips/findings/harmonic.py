@@ -67,8 +67,8 @@ def _harmonic(edges: Edges, basis: Cocycles, budget: Budget) -> list[Phase]:
 def _solve(edges: Edges, divergence: np.ndarray, budget: Budget) -> np.ndarray:
     """The potentials whose Laplacian is the divergence."""
     size = len(divergence)
-    degree = np.bincount(edges.tail, edges.conductance)
-    degree[degree.argmax()] *= 2  # This holds one vertex at zero.
+    # The slight excess settles the constant that the potentials leave open, in each piece.
+    degree = np.bincount(edges.tail, edges.conductance) * (1 + 1e-11)
     laplacian = diags(degree) - csr_array((edges.conductance, edges[:2]), (size, size))
     if size > _LARGEST_DENSE or len(edges.tail) < size**2 / 50:
         factors = splu(laplacian.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
