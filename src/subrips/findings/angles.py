@@ -10,7 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, min_weight_full_bipartite_matching
+from scipy.sparse.csgraph import (
+    breadth_first_order,
+    connected_components,
+    min_weight_full_bipartite_matching,
+)
 
 from ..filtration.contract import Cover
 from ..kernel.budget import Budget
@@ -88,12 +92,23 @@ def _angles(nerve: Incidence, piece: np.ndarray, rings: list[Ring], budget: Budg
     angles = [Angles(nowhere, _TWISTED) for _ in rings]
     for k, chosen in _matching(np.column_stack([phase.periods for phase in maps])):
         turns, slope, periods = maps[chosen]
-        on_loop = slope[reached.searchsorted(walks[k])]
+        on_loop = slope[walk := reached.searchsorted(walks[k])]
         near = slope >= _LEAST_SLOPE * (on_loop @ on_loop) / on_loop.sum()
         near &= sizes[reached] >= _LEAST_SIZE * rings[k].high
+        near &= _touching(edges, near, walk)  # The map may also turn round some far hole.
         values = _place(nerve, piece[reached[near]], turns[near] * np.sign(periods[k]))
         angles[k] = Angles((2 * np.pi * values % (2 * np.pi))[nerve.kind])
     return angles
+
+
+def _touching(edges: Edges, kept: np.ndarray, walk: np.ndarray) -> np.ndarray:
+    """Which vertices are joined to the walk through vertices that are kept."""
+    kept = kept | np.isin(np.arange(len(kept)), walk)
+    inside = kept[edges.tail] & kept[edges.head]
+    ends = edges.tail[inside], edges.head[inside]
+    graph = csr_array((edges.conductance[inside], ends), (len(kept), len(kept)))
+    piece_of = connected_components(graph, directed=False)[1]
+    return np.isin(piece_of, piece_of[walk])
 
 
 def _matching(periods: np.ndarray) -> list[tuple[int, int]]:
