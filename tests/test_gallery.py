@@ -1,0 +1,47 @@
+"""The gallery's data is not in the repository, so its scripts run on stand-ins of that format."""
+
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from scipy.io import savemat
+
+ROOT = Path(__file__).parents[1]
+SCRIPTS = sorted((ROOT / "examples" / "gallery").glob("*.py"))
+
+
+def test_the_page_shows_the_lines_of_the_scripts():
+    page = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    shown = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    assert sorted(shown) == sorted(s.read_text().split("\n\n")[-2] + "\n" for s in SCRIPTS)
+
+
+def write(path, points):
+    if path.suffix == ".h5":
+        with pytest.importorskip("h5py").File(path, "w") as file:
+            file["scVI"], file["UMAP"] = points, points[::-1] ** 2
+    elif path.suffix == ".mat":
+        savemat(path, {"patches": points})
+    elif path.suffix == ".npy":
+        np.save(path, points)
+    else:
+        np.savetxt(path, points, delimiter=",", header="Latitude,Longitude", comments="")
+
+
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
+def test_the_scripts_run(script, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    turn = rng.uniform(0, 2 * np.pi, 200)
+    file = tmp_path / re.search(r"\.py (\S+) PICTURE", script.read_text())[1]
+    write(file, np.column_stack([np.cos(turn), np.sin(turn)]) + rng.normal(0, 0.05, (200, 2)))
+    monkeypatch.setattr(sys, "argv", [str(script), str(file), str(tmp_path / "picture.png")])
+    matplotlib.use("agg")
+    found = runpy.run_path(str(script))["found"]
+    pyplot.close("all")
+    assert found.counts[:2] == (1, 1)
+    assert (tmp_path / "picture.png").stat().st_size > 10_000
