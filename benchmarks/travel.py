@@ -30,7 +30,7 @@ def measure(n_points, folder):
 def main(quick: bool) -> None:
     n_points = 1_000 if quick else 10_000
     with tempfile.TemporaryDirectory() as folder:
-        measure(200, Path(folder))  # Compiles the kernels, or loads them.
+        measure(1000, Path(folder))  # Compiles the kernels, or loads them.
         seconds, presentation, size = measure(n_points, Path(folder))
 
     def row(step, taken):
