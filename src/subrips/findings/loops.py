@@ -57,15 +57,16 @@ class ClearLoops:
         return self._known[rung]
 
     def best(self, labels: np.ndarray) -> list[Loop]:
-        """The most that any rung has within clusters, where the weakest of them is strongest."""
+        """The most that any rung has within clusters, where the weakest is worth the most."""
         best: list[Loop] = []
         merit = (0, np.inf)
         counts = {rung: verdict(self.ladder, rung, 1).count for rung in self.ladder.certified(1)}
-        hopes = {rung: (k, rung.bars[1].strength[k - 1]) for rung, k in counts.items() if k}
+        hopes = {rung: (k, rung.bars[1].worth[:k].min()) for rung, k in counts.items() if k}
         for rung in sorted(hopes, key=lambda rung: hopes[rung], reverse=True):
-            if (counts[rung], rung.bars[1].strength[: max(merit[0], 1)].min()) > merit:
+            worth = rung.bars[1].worth[: counts[rung]]
+            if (len(worth), np.sort(worth)[-min(merit[0], len(worth))]) > merit:
                 found = [one for one, sites in self.at(rung) if home(labels[sites]) is not None]
-                if found and (own := (len(found), found[-1].strength)) > merit:
+                if found and (own := (len(found), min(worth[one.place] for one in found))) > merit:
                     best, merit = found, own
         return best
 
@@ -110,18 +111,26 @@ def walk(loop: Loop, cost: np.ndarray) -> np.ndarray:
     rung, count = loop.rung, len(loop.facets)
     sites = np.lexsort((cost, rung.member))
     best = sites[np.searchsorted(rung.member[sites], np.arange(len(rung.inner.weights)))]
-    ring = [bitsets.members(rung.inner.facets, facet) for facet in loop.facets]
-    found = []
+    members = [bitsets.members(rung.inner.facets, facet) for facet in loop.facets]
+    ring, found = [_as_integer(own, len(best)) for own in members], []
     for k in range(count):
-        shared = np.intersect1d(ring[k - 1], ring[k], assume_unique=True)
-        fewest = len(shared) // 3 + 1
+        shared = ring[k - 1] & ring[k]
+        fewest = shared.bit_count() // 3 + 1
         for step in range(1, count // 2):
-            around = np.intersect1d(ring[k - 1 - step], ring[(k + step) % count], True)
-            if len(narrower := np.intersect1d(shared, around, assume_unique=True)) < fewest:
+            narrower = shared & ring[k - 1 - step] & ring[(k + step) % count]
+            if narrower.bit_count() < fewest:
                 break
             shared = narrower
-        found.append(int(best[shared[cost[best[shared]].argmin()]]))
+        bits = np.frombuffer(shared.to_bytes(len(best) // 8 + 1, "little"), np.uint8)
+        choice = best[np.flatnonzero(np.unpackbits(bits, bitorder="little"))]
+        found.append(int(choice[cost[choice].argmin()]))
     return _without_returns(found)
+
+
+def _as_integer(members: np.ndarray, count: int) -> int:
+    is_member = np.zeros(count, np.bool_)
+    is_member[members] = True
+    return int.from_bytes(np.packbits(is_member, bitorder="little").tobytes(), "little")
 
 
 def _without_returns(sites: list[int]) -> np.ndarray:

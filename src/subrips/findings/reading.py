@@ -69,7 +69,9 @@ def worth_a_closer_look(ladder: Ladder, max_degree: int) -> list[float]:
 
 def _merit(ladder: Ladder, rung: Rung, degree: int, leniency: float) -> tuple[int, float]:
     count = verdict(ladder, rung, degree, leniency * (1 + (degree > 1))).count
-    return count, rung.bars[degree].strength[count - (degree > 0)] if count else 0.0
+    bars = rung.bars[degree]
+    weakest = count - (degree > 0)
+    return count, (bars.worth if degree == 1 else bars.strength)[weakest] if count else 0.0
 
 
 def read(ladder: Ladder, max_degree: int) -> Outcome:

@@ -23,6 +23,11 @@ class Ranked(NamedTuple):
     copies: np.ndarray  # How often the points at a bar's birth are repeated.
     bar: np.ndarray  # Its number in the inner complex's `Cycles`.
 
+    @property
+    def worth(self) -> np.ndarray:
+        """Strength changes little over many radii, so a wider margin decides between them."""
+        return self.strength * (self.high - self.low + 1) ** 0.2
+
 
 class Overlaps(NamedTuple):
     """Enough edges of a nerve to connect it as it is connected at every density."""
