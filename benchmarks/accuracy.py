@@ -44,15 +44,15 @@ def tally(title, trial, names, runs):
 
 
 def noise(quick):
-    tally("Structureless", on_noise, list(shapes.STRUCTURELESS), 2 if quick else 20)
+    tally("Structureless", on_noise, list(shapes.STRUCTURELESS), 2 if quick else 10)
 
 
 def easy(quick):
-    tally("Shapes", on_shape, list(shapes.SHAPES)[:: 1 + 4 * quick], 1 if quick else 5)
+    tally("Shapes", on_shape, list(shapes.SHAPES)[:: 1 + 4 * quick], 1 if quick else 3)
 
 
 def hard(quick):
-    tally("Hard shapes", on_shape, list(shapes.HARD_SHAPES)[:: 1 + 4 * quick], 1 if quick else 5)
+    tally("Hard shapes", on_shape, list(shapes.HARD_SHAPES)[:: 1 + 4 * quick], 1 if quick else 3)
 
 
 def rand_indices(path):

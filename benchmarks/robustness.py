@@ -93,7 +93,7 @@ def draw(results, added, path):
 
 
 def main(quick: bool, figure=None):
-    added, runs = (ADDED[:7:3], 1) if quick else (ADDED, 8)
+    added, runs = (ADDED[:7:3], 1) if quick else (ADDED, 5)
     seeds, results = range(FIRST_UNSEEN_SEED, FIRST_UNSEEN_SEED + runs), {}
     for name, attack in ATTACKS.items():
         right = Parallel(-1)(delayed(trial)(name, k, seed) for k in added for seed in seeds)

@@ -15,6 +15,7 @@ from .standing import verdict
 
 _HOME = 0.8  # A loop lies in a cluster that has this share of its points.
 _FINER = 2.2  # A loop is looked at again at its radius over this.
+_SHALLOW = 0.3  # A loop is shallow if its hole has this share of its density.
 _GAP_DEPTH, _GAP_STRENGTH = 0.17, 3.3
 _LEAP_DEPTH, _LEAP_REACH, _LEAP_SHORE = 0.05, 0.25, 15
 
@@ -33,28 +34,52 @@ class Loop(NamedTuple):
         return float(self.rung.bars[1].strength[self.place])
 
 
+Walked = tuple[Loop, np.ndarray]
+
+
 class ClearLoops:
     """The loops that stand clear at each rung, worked out when they are first asked for."""
 
     def __init__(self, ladder: Ladder) -> None:
         self.ladder = ladder
-        self._known: dict[Rung, list[tuple[Loop, np.ndarray]]] = {}
+        self._known: dict[Rung, tuple[list[Walked], list[Walked]]] = {}
 
-    def at(self, rung: Rung) -> list[tuple[Loop, np.ndarray]]:
+    def at(self, rung: Rung) -> list[Walked]:
         """Those that bridge no gap, each with its sites. At a radius asked for, all.
 
         The arms of a spiral close a loop when the radius reaches across, and so does a circle of
         clusters. It is proven like any other, but is not what a reader means by a loop.
         """
+        return [own for own in self._tested(rung)[0] if not self._is_blur(own[0])]
+
+    def _tested(self, rung: Rung) -> tuple[list[Walked], list[Walked]]:
+        """Those in which no gap shows at a finer radius, and the others."""
         if rung not in self._known:
-            ladder, count = self.ladder, verdict(self.ladder, rung, 1).count
-            found = [loop_at(rung, index) for index in range(count)]
-            finer = ladder.near(rung.radius / _FINER)
+            ladder, finer = self.ladder, self.ladder.near(rung.radius / _FINER)
             is_tested = not ladder.asked and 1.5 * finer.radius <= rung.radius
-            found = [one for one in found if not (is_tested and _is_born_at_a_gap(one, finer))]
-            walks = [(one, walk(one, ladder.sparsity)) for one in found]
-            self._known[rung] = [own for own in walks if not (is_tested and _leaps(*own, finer))]
+            whole, gapped = self._known[rung] = [], []
+            for place in range(verdict(ladder, rung, 1).count):
+                loop = loop_at(rung, place)
+                sites = walk(loop, ladder.sparsity)
+                has_gap = is_tested and (
+                    _is_born_at_a_gap(loop, finer) or _leaps(loop, sites, finer)
+                )
+                (gapped if has_gap else whole).append((loop, sites))
         return self._known[rung]
+
+    def _is_blur(self, loop: Loop) -> bool:
+        """Whether a shallow loop began as one with a gap, at a radius too fine to be tested now."""
+        rung = loop.rung
+        if self.ladder.asked or rung.bars[1].low[loop.place] < _SHALLOW * loop.high:
+            return False
+        own = rung.sites(loop.facets)
+        for finer in self.ladder.certified(1):
+            for has_gap, found in enumerate(
+                self._tested(finer) if finer.radius < rung.radius else ()
+            ):
+                if any(np.isin(sites, own).mean() >= _HOME for _, sites in found):
+                    return bool(has_gap)
+        return False
 
     def best(self, labels: np.ndarray) -> list[Loop]:
         """The most that any rung has within clusters, where the weakest is worth the most."""

@@ -10,7 +10,7 @@ from .rung import Rung
 from .standing import verdict
 
 _CURVE = 1.25  # A dimension below this is a curve's.
-_LEAST_CURVE = 60  # Fewer points cannot show that.
+_LEAST_CURVE = 90  # Fewer points cannot show that.
 _RIDGE = 0.08  # A path with less than this share of the peaks' density does not unite them.
 
 # How strong a loop must be to unite clusters, as a share of their strength: in general, if they
@@ -25,16 +25,22 @@ _VISIT = 0.1  # A loop visits a cluster with this share of the steps that it tak
 def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
     """The pairs that lie on one curve.
 
-    Both must be curves, and the path between them too: its density is a fair share of theirs, and
-    halving the radius about halves it. Across a gap or a thin background it would fall far more.
+    Both must be curves, unless one is too small to show it. So must the path between them: its
+    density is a fair share of theirs, and halving the radius about halves it. Across a gap or a
+    thin background it would fall far more.
     """
-    curves = [k for k in range(len(found.bars)) if _is_curve(ladder, found.labels == k)]
-    if len(curves) < 2 or ladder.axes == 1:
+    sizes = np.bincount(found.labels + 1, ladder.weights)[1:]
+    is_small = sizes < _LEAST_CURVE
+    is_curve = [
+        not small and _is_curve(ladder, found.labels == k) for k, small in enumerate(is_small)
+    ]
+    curves = np.flatnonzero(is_small | is_curve)
+    if len(curves) < 2 or not any(is_curve) or ladder.axes == 1:
         return np.empty((0, 2), np.int64)
     cores = np.array([_core(ladder, found, k) for k in curves])
     levels = {rung: _levels(rung, cores) for rung in ladder.rungs}
-    sizes = np.bincount(found.labels + 1, ladder.weights)[1:][curves]
-    size = np.minimum.outer(sizes, sizes)
+    sizes, is_small = np.where(is_small, np.inf, sizes)[curves], is_small[curves]
+    length = np.minimum.outer(sizes, sizes)  # A facet with most of a curve would hide it.
     is_ridge = np.zeros((len(curves), len(curves)), np.bool_)
     for rung, here in levels.items():
         finer = ladder.near(rung.radius / 2)
@@ -42,16 +48,19 @@ def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
             peak = np.minimum.outer(here.diagonal(), here.diagonal())
             is_valley = (here >= np.maximum(_RIDGE * peak, 8)) & (here <= 0.7 * peak)
             expected = here * (finer.radius / rung.radius) ** 1.75
-            is_ridge |= is_valley & (2 * peak <= size) & (levels[finer] >= expected)
-    return np.array(curves)[np.argwhere(is_ridge)]
+            is_ridge |= is_valley & (2 * peak <= length) & (_at_best(levels[finer]) >= expected)
+    return curves[np.argwhere(is_ridge & ~np.outer(is_small, is_small))]
+
+
+def _at_best(counts: np.ndarray) -> np.ndarray:
+    """The least of many counts falls short by about its noise. Nothing stays nothing."""
+    return counts + np.sqrt(counts)
 
 
 def _is_curve(ladder: Ladder, sites: np.ndarray) -> bool:
-    size = ladder.weights[sites].sum()
-    if size < _LEAST_CURVE:
-        return False
-    tops = [ladder.radius_at(sites, top) for top in size / np.array([3, 6, 12]) if top >= 15]
-    return any(ladder.dimension(sites, radius / 2.5, radius) < _CURVE for radius in tops)
+    tops = ladder.weights[sites].sum() / np.array([3, 6, 12])
+    radii = [ladder.radius_at(sites, top) for top in tops if top >= 15]
+    return any(ladder.dimension(sites, radius / 2.5, radius) < _CURVE for radius in radii)
 
 
 def _core(ladder: Ladder, found: Clustering, label: int) -> int:
