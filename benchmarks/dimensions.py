@@ -213,7 +213,7 @@ def cost_of(case):
     points, *options = TIMED[case]()
     find(points[:: len(points) // 500], *options)
     seconds, found = timed(find, points, *options)
-    print(json.dumps([seconds, runs._peak_megabytes(), found.counts]))
+    print(json.dumps([seconds, runs.peak_megabytes(), found.counts]))
 
 
 def cost_rows(quick):
