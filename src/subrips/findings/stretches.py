@@ -37,7 +37,7 @@ def along_curves(ladder: Ladder, found: Clustering) -> np.ndarray:
     curves = np.flatnonzero(is_small | is_curve)
     if len(curves) < 2 or not any(is_curve) or ladder.axes == 1:
         return np.empty((0, 2), np.int64)
-    cores = np.array([_core(ladder, found, k) for k in curves])
+    cores = np.array([_core(ladder, found, k) for k in curves.tolist()])
     levels = {rung: _levels(rung, cores) for rung in ladder.rungs}
     sizes, is_small = np.where(is_small, np.inf, sizes)[curves], is_small[curves]
     length = np.minimum.outer(sizes, sizes)  # A facet with most of a curve would hide it.
