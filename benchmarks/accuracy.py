@@ -18,15 +18,18 @@ COLUMNS = ["`find`", *peers.PEERS, "HDBSCAN, clusters only"]
 HDBSCAN_SIZES = (5, 10, 15, 25, 50)
 
 
-def verdicts(points, counts):
+def verdicts(points, counts, for_peers=None):
     """Whether each column is right. Only `find` is asked for the voids."""
     found = subrips.find(points, max_degree=len(counts) - 1, n_jobs=1, progress=False)
+    points = points[:for_peers]
     others = [peer(points) == counts[:2] for peer in peers.PEERS.values()]
     return [found.counts == counts, *others, peers.clusters(peers.hdbscan(points)) == counts[0]]
 
 
 def on_noise(family, seed):
-    return verdicts(shapes.structureless(family, seed), (1, 0))
+    points = shapes.structureless(family, seed)
+    is_slow = points.shape[1] >= 50  # Ripser can take over ten minutes on 2,000 such points.
+    return verdicts(points, (1, 0), 500 if is_slow else None)
 
 
 def on_shape(name, seed):
