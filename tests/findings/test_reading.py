@@ -121,3 +121,10 @@ def test_the_answer_does_not_depend_on_units():
         found = subrips.find(points * factor)
         assert found.counts == (1, 1)
         assert 0.3 < found[1][0].radius / factor < 0.9
+
+
+def test_a_thin_place_at_a_fine_radius_does_not_hide_a_ring_with_a_filled_hole():
+    rng, turn = np.random.default_rng(1000), np.arange(50)
+    points = on_circle(rng.uniform(0, 2 * np.pi, 400), rng, 0.08)
+    filling = 0.85 * np.sqrt((turn + 0.5) / 50) * np.exp(2.39996j * turn)
+    assert subrips.find(np.vstack([points, filling.view(float).reshape(-1, 2)])).counts == (1, 1)

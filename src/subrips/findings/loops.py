@@ -15,7 +15,7 @@ from .standing import verdict
 
 _HOME = 0.8  # A loop lies in a cluster that has this share of its points.
 _FINER = 2.2  # A loop is looked at again at its radius over this.
-_SHALLOW = 0.3  # A loop is shallow if its hole has this share of its density.
+_SHALLOW = 0.55  # A loop is shallow if its hole has this share of its density.
 _GAP_DEPTH, _GAP_STRENGTH = 0.17, 3.3
 _LEAP_DEPTH, _LEAP_REACH, _LEAP_SHORE = 0.05, 0.25, 15
 
