@@ -85,7 +85,7 @@ def draw(results, added, path):
         top.set(title=name, aspect="equal", ylim=(-1.3, 1.3))
         top.set_axis_off()
         shown = bottom.imshow(100 * table.T[asked], "Blues", vmin=0, vmax=100, aspect="auto")
-        bottom.set_xticks(range(len(added)), added, fontsize=8)
+        bottom.set_xticks(range(len(added)), added, fontsize=8, rotation=90)
         bottom.set_yticks(range(asked.sum()), np.array(list(METHODS))[asked], fontsize=8)
         bottom.set_xlabel(f"points added to {POINTS}")
     figure.colorbar(shown, ax=bottoms, label="runs with the clean count (%)")
