@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from subrips.filtration.contract import Cover
-from subrips.findings.angles import Ring, circular_coordinates
-from subrips.findings.harmonic import _short_basis
+from subrips.findings.describe.angles import Ring, circular_coordinates
+from subrips.findings.describe.harmonic import _short_basis
 from subrips.kernel import bitsets
 from subrips.kernel.budget import Budget, Cancelled
 

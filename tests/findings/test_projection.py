@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist, pdist
 
-from subrips.findings.projection import showing
+from subrips.findings.describe.projection import showing
 from subrips.findings.record import Angles
 from subrips.metric import layout as layouts
 

@@ -7,7 +7,7 @@ import pytest
 
 import answers
 from subrips.findings.record import Angles, Story
-from subrips.findings.words import counts_phrase, describe
+from subrips.findings.report.words import counts_phrase, describe
 
 
 def test_each_finding_has_a_line_with_its_margin():

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..findings import words
 from ..findings.record import Answer, Finding
+from ..findings.report import words
 from ..wording import counted
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class Findings:
             raise InputError(
                 f"This loop has no angle: {reason[0].lower()}{reason[1:].rstrip('.')}."
             )
-        return every[loop].values
+        return every[loop].for_all(self.n_points)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to one compressed file, which `subrips.load` opens."""

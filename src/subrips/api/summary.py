@@ -1,8 +1,8 @@
 """A result in words: what stands clear in it, and what was computed."""
 
 from ..algebra.modules import Modules
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 
 
 def summary(result: Modules, answer: Answer) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..api.findings import Findings
 from ..api.result import Persistence
-from ..findings import words
+from ..findings.report import words
 from .spelling import respelled
 
 

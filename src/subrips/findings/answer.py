@@ -45,12 +45,12 @@ def answer_of(ladder: Ladder, outcome: Outcome, rows: Rows, budget: Budget) -> A
             points = [proven[np.isin(sites, own)] for own in chosen.sites]
         readings.append(_reading(degree, chosen, points))
     angles = tuple(
-        own._replace(values=np.append(own.values, np.nan)[rows.site])
+        Angles.of_all(np.append(own.for_all(len(first)), np.nan)[rows.site], own.failure)
         for own in _angles(outcome, budget)
     )
     if unplaced := len(outcome.loops) - len(angles):
         reason = f"only the {_MOST_ANGLES} strongest loops get one"
-        angles += (Angles(np.broadcast_to(np.nan, len(labels)), reason),) * unplaced
+        angles += (Angles.of_all(np.broadcast_to(np.nan, len(labels)), reason),) * unplaced
     return Answer(
         tuple(readings), labels, angles, rows.metric, rows.layout, rows.sample, outcome.stories
     )
@@ -73,7 +73,7 @@ def _angles(outcome: Outcome, budget: Budget) -> list[Angles]:
     """For each site."""
     if not outcome.loops:
         return []
-    from .angles import Ring, circular_coordinates
+    from .describe.angles import Ring, circular_coordinates
 
     rung = outcome.loops[0].rung
     rings = [
@@ -81,4 +81,4 @@ def _angles(outcome: Outcome, budget: Budget) -> list[Angles]:
         for loop in outcome.loops[:_MOST_ANGLES]
     ]
     found = circular_coordinates(rung.inner, rings, budget)
-    return [own._replace(values=own.values[rung.member]) for own in found]
+    return [Angles.of_all(own.for_all(len(rung.inner.weights))[rung.member], own.failure) for own in found]

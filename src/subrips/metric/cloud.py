@@ -21,3 +21,4 @@ class Cloud(NamedTuple):
     names: tuple[str, ...] = ()  # Of the columns.
     sphere: float = 0.0  # If not zero, `values` are latitudes and longitudes on this radius.
     measure: Measure | None = None  # With MATRIX: `values` are points, too many for their matrix.
+    period: tuple[float, ...] = ()  # If any column wraps round, each one's period, or 0.

@@ -12,8 +12,8 @@ from ..errors import Interrupted, LimitError
 from ..findings import reading
 from ..findings.answer import Rows, answer_of
 from ..findings.certify import ASKED, CLIQUES_ONLY, CLOSE, DEEP, SCAN, Effort, certify
+from ..findings.describe.projection import showing
 from ..findings.ladder import Ladder
-from ..findings.projection import showing
 from ..findings.record import Answer
 from ..findings.rung import Rung
 from ..findings.standing import verdict

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 from . import sheet, style
 from .margins import draw_margins, height_for
 from .points import MOST_POINTS, draw_view, flat_scene

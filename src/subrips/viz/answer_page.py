@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 from ..formats import atomic
 from ..wording import noun
 from . import pages, palette, spans, style, views

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from ..algebra.module import TowerModule
 from ..algebra.modules import Modules
 from ..errors import InputError
-from ..findings import words
 from ..findings.record import Answer, Reading
+from ..findings.report import words
 from . import axes, grid, panels, sheet, style
 from .bars import Slice, prominent
 from .margins import draw_margins, height_for

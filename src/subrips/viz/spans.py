@@ -6,8 +6,8 @@ long as it is strong.
 
 from typing import NamedTuple
 
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 from ..wording import noun
 from . import style
 from .views import finding_colours

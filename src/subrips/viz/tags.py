@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 from .scene import Scene, strokes
 from .views import View
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..findings import words
 from ..findings.record import Answer
+from ..findings.report import words
 from ..wording import counted, noun
 from . import palette, style
 from .scene import Scene, sampled

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..metric.layout import Layout, projected
-from .record import Angles
+from ...metric.layout import Layout, projected
+from ..record import Angles
 
 _SAMPLE = 2000  # Rows that a direction is fitted to.
 _MOST_CLUSTERS = 60
@@ -39,10 +39,11 @@ def showing(
     for loop, walk in zip(angles, walks):
         if len(walk) >= 4 and (home := np.bincount(labels[walk] + 1).argmax()) not in shown:
             shown.add(home)
-            rows, ellipse = _some(~np.isnan(loop.values)), _ellipse((points[walk] - origin) / unit)
+            some, ellipse = _some(loop.rows >= 0), _ellipse((points[walk] - origin) / unit)
+            rows = loop.rows[some]
             plane = _nearest_frame(ellipse)
             if len(rows) >= 4:  # The angle knows of all rows, but need not turn in any one plane.
-                own = _loop_plane((points[rows] - origin) / unit, loop.values[rows])
+                own = _loop_plane((points[rows] - origin) / unit, loop.values[some])
                 plane = own if _area(ellipse, own) >= _OPEN * _area(ellipse, plane) else plane
             planes.append(plane)
     loops, clusters = len(planes), min(int(labels.max()) + 1, _MOST_CLUSTERS)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..metric.cloud import SPECTRAL
-from ..wording import counted, noun
-from .record import Answer, Finding, Story
+from ...metric.cloud import SPECTRAL
+from ...wording import counted, noun
+from ..record import Answer, Finding, Story
 
 _LINES, _LINES_OF_MANY = 6, 3  # For the findings of one degree.
 

@@ -7,7 +7,7 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array, diags
 from scipy.sparse.linalg import splu
 
-from ..kernel.budget import Budget
+from ...kernel.budget import Budget
 from .cocycles import Cocycles, concentrate
 
 _BINS = 72

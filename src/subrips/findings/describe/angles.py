@@ -16,12 +16,12 @@ from scipy.sparse.csgraph import (
     min_weight_full_bipartite_matching,
 )
 
-from ..filtration.contract import Cover
-from ..kernel.budget import Budget
+from ...filtration.contract import Cover
+from ...kernel.budget import Budget
+from ..record import Angles
 from .cocycles import cocycles
 from .harmonic import Edges, evened, phases
 from .incidence import Incidence, incidence
-from .record import Angles
 
 _LEAST_SLOPE = 0.25  # Of that on the loop. Where the angle stands still, the loop is far.
 _LEAST_SIZE = 0.4  # Of the loop's highest density. A smaller facet is one of outliers.
@@ -78,9 +78,9 @@ def _angles(nerve: Incidence, piece: np.ndarray, rings: list[Ring], budget: Budg
     walks = [piece.searchsorted(ring.facets) for ring in rings]
     basis = cocycles(lengths, sizes / bulk, walks, budget)
     if basis is None:
-        return [Angles(nowhere, _TANGLED) for _ in rings]
+        return [Angles.of_all(nowhere, _TANGLED) for _ in rings]
     if not basis.periods.any():
-        return [Angles(nowhere, _TWISTED) for _ in rings]
+        return [Angles.of_all(nowhere, _TWISTED) for _ in rings]
 
     kept = basis.edge[basis.home[tail], basis.home[head]] >= 0
     graph = csr_array((likeness[kept] ** 2, (tail[kept], head[kept])), pairs.shape)
@@ -89,7 +89,7 @@ def _angles(nerve: Incidence, piece: np.ndarray, rings: list[Ring], budget: Budg
     crowd = np.sqrt(pairs.sum(axis=1))
     edges = Edges(pairs.row, pairs.col, pairs.data / (crowd[pairs.row] * crowd[pairs.col]))
     maps = phases(edges, basis._replace(home=basis.home[reached]), budget)
-    angles = [Angles(nowhere, _TWISTED) for _ in rings]
+    angles = [Angles.of_all(nowhere, _TWISTED) for _ in rings]
     for k, chosen in _matching(np.column_stack([phase.periods for phase in maps])):
         turns, slope, periods = maps[chosen]
         on_loop = slope[walk := reached.searchsorted(walks[k])]
@@ -97,7 +97,7 @@ def _angles(nerve: Incidence, piece: np.ndarray, rings: list[Ring], budget: Budg
         near &= sizes[reached] >= _LEAST_SIZE * rings[k].high
         near &= _touching(edges, near, walk)  # The map may also turn round some far hole.
         values = _place(nerve, piece[reached[near]], turns[near] * np.sign(periods[k]))
-        angles[k] = Angles((2 * np.pi * values % (2 * np.pi))[nerve.kind])
+        angles[k] = Angles.of_all((2 * np.pi * values % (2 * np.pi))[nerve.kind])
     return angles
 
 

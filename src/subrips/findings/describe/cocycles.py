@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..kernel.budget import Budget
+from ...kernel.budget import Budget
 
 _FIRST_LANDMARKS = 40
 _LANDMARKS_PER_LOOP = 16

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..filtration.contract import Cover
-from ..kernel.bitsets import Sets
-from ..kernel.budget import Budget
+from ...filtration.contract import Cover
+from ...kernel.bitsets import Sets
+from ...kernel.budget import Budget
 
 _WORDS = 2**14  # Unpacked at once.
 _DENSE_GAIN = 100  # A dense matrix product does so many more products a second.

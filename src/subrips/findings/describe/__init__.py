@@ -1,0 +1,1 @@
+"""What is neither proven nor calibrated: labels, membership, outliers, angles and layouts."""
