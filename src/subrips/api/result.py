@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..algebra.modules import Modules
-from ..findings.modules import answer_from
 from ..findings.record import Answer
+from ..run.modules import answer_from
 from .findings import Findings
 from .module import Module
 from .summary import summary

@@ -1,24 +1,23 @@
-"""From what was read off a ladder, in terms of sites, to an `Answer` in terms of rows."""
+"""From a draft, in terms of sites, to an `Answer` in terms of rows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..kernel.budget import Budget
 from ..metric.layout import Layout
-from .ladder import Ladder
-from .reading import Chosen, Outcome
-from .record import Angles, Answer, Finding, Reading
+from .decide import null
+from .draft import Draft, Feature
+from .record import Angles, Answer, Finding, Reading, Story
 
-_OTHERS = 200  # Bars of the noise that are kept for figures.
-_MOST_ANGLES = 20
+_CANDIDATES = 3
 
 
 class Rows(NamedTuple):
     """How the caller's rows relate to the sites.
 
     Attributes:
-        site: For each row its site, or for one outside the sample the nearest. -1 if none is near.
+        site: For each row its site, or for one outside the sample the nearest. -1 if it has none.
         sample: The rows that the sites are made of, or None for all.
     """
 
@@ -28,57 +27,71 @@ class Rows(NamedTuple):
     layout: Layout
 
 
-def answer_of(ladder: Ladder, outcome: Outcome, rows: Rows, budget: Budget) -> Answer:
-    labels = np.append(outcome.labels, -1)[rows.site]
-    proven = np.arange(len(labels)) if rows.sample is None else rows.sample
-    sites = rows.site[proven]
-    first = np.empty(len(ladder.weights), np.int64)
-    first[sites[::-1]] = proven[::-1]
-    readings = []
-    for degree, chosen in enumerate(outcome.degrees):
+class _Lookup:
+    """The rows of any sites."""
+
+    def __init__(self, site: np.ndarray) -> None:
+        self._order = np.argsort(site, kind="stable")
+        self._start = site[self._order].searchsorted(np.arange(site.max() + 2))
+
+    def first(self, sites: np.ndarray) -> np.ndarray:
+        return self._order[self._start[sites]]
+
+    def all(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """They rise. Each has the position of its site among those given."""
+        counts = self._start[sites + 1] - self._start[sites]
+        which = np.repeat(np.arange(len(sites)), counts)
+        rows = self._order[np.arange(len(which)) + (self._start[sites] - counts.cumsum() + counts)[which]]
+        order = np.argsort(rows)
+        return rows[order], which[order]
+
+
+def answer_of(draft: Draft, rows: Rows, alpha: float) -> Answer:
+    every = _Lookup(rows.site)
+    is_proven = rows.site >= 0
+    if rows.sample is not None:
+        is_proven &= np.isin(np.arange(len(rows.site)), rows.sample)
+    proven = every if rows.sample is None else _Lookup(np.where(is_proven, rows.site, -1))
+
+    def finding(degree: int, own: Feature) -> Finding:
         if degree == 0:
-            order = np.argsort(labels, kind="stable")
-            points = np.split(order, np.searchsorted(labels[order], range(len(chosen.bars))))[1:]
-        elif degree == 1:
-            points = [first[walk] for walk in chosen.sites]
+            points = every.all(own.sites[draft.membership[own.sites] > 0])[0]
         else:
-            points = [proven[np.isin(sites, own)] for own in chosen.sites]
-        readings.append(_reading(degree, chosen, points))
-    angles = tuple(
-        Angles.of_all(np.append(own.for_all(len(first)), np.nan)[rows.site], own.failure)
-        for own in _angles(outcome, budget)
-    )
-    if unplaced := len(outcome.loops) - len(angles):
-        reason = f"only the {_MOST_ANGLES} strongest loops get one"
-        angles += (Angles.of_all(np.broadcast_to(np.nan, len(labels)), reason),) * unplaced
+            points = proven.first(own.sites) if degree == 1 else proven.all(own.sites)[0]
+        is_lone = math.isnan(own.strength)
+        strength = math.sqrt(own.bar.high) if is_lone else float(own.strength)
+        p_value = math.nan if is_lone else null.p_value(own.surprise)
+        return Finding(degree, own.radius, *own.bar[:2], strength, points, p_value, own.view)
+
+    readings = []
+    for degree, (found, others) in enumerate(zip(draft.findings, draft.candidates)):
+        others = sorted(others, key=lambda own: -own.surprise)[:_CANDIDATES]
+        radius = next((own.radius for own in [*found, *others, *draft.findings[0]]), 0.0)
+        findings, candidates = (tuple(finding(degree, f) for f in own) for own in (found, others))
+        readings.append(Reading(radius, findings, np.empty((0, 2), np.int64), candidates))
+    angles = []
+    for loop in draft.findings[1] if len(draft.findings) > 1 else ():
+        near, which = every.all(loop.angles.rows)
+        angles.append(Angles(near, loop.angles.values[which], loop.angles.failure))
+    if draft.left_out:
+        is_proven &= ~np.isin(rows.site, np.concatenate(draft.left_out))
     return Answer(
-        tuple(readings), labels, angles, rows.metric, rows.layout, rows.sample, outcome.stories
+        tuple(readings),
+        np.append(draft.labels, -1)[rows.site],
+        tuple(angles),
+        rows.metric,
+        rows.layout,
+        np.flatnonzero(is_proven) if draft.left_out else rows.sample,
+        tuple(Story(1, 1, loop.radius) for loop in draft.bridging),
+        alpha=alpha,
+        membership=np.append(draft.membership, 0.0)[rows.site],
+        ancestors=draft.ancestors,
+        unread=_spans(draft.unread),
     )
 
 
-def _reading(degree: int, chosen: Chosen, points: list[np.ndarray]) -> Reading:
-    radius = float(chosen.rung.radius)
-    if degree >= len(chosen.rung.bars):
-        return Reading(radius, (), np.empty((0, 2), np.int64))
-    high, low, strength, *_ = chosen.rung.bars[degree]
-    findings = tuple(
-        Finding(degree, radius, int(high[k]), int(low[k]), float(strength[k]), own)
-        for k, own in zip(chosen.bars, points)
-    )
-    others = np.delete(np.column_stack([high, low]), chosen.bars, axis=0)
-    return Reading(radius, findings, others[:_OTHERS])
-
-
-def _angles(outcome: Outcome, budget: Budget) -> list[Angles]:
-    """For each site."""
-    if not outcome.loops:
-        return []
-    from .describe.angles import Ring, circular_coordinates
-
-    rung = outcome.loops[0].rung
-    rings = [
-        Ring(loop.high, int(rung.bars[1].low[loop.place]), loop.facets)
-        for loop in outcome.loops[:_MOST_ANGLES]
-    ]
-    found = circular_coordinates(rung.inner, rings, budget)
-    return [Angles.of_all(own.for_all(len(rung.inner.weights))[rung.member], own.failure) for own in found]
+def _spans(unread: list[tuple[int, float]]) -> tuple[tuple[int, float, float], ...]:
+    radii: dict[int, list[float]] = {}
+    for degree, radius in sorted(unread):
+        radii.setdefault(degree, []).append(radius)
+    return tuple((degree, own[0], own[-1]) for degree, own in radii.items())

@@ -30,3 +30,18 @@ def pop(heap: np.ndarray, size: int) -> int:
     least = heap[0]
     _sink(heap, size - 1, 0, heap[at(size - 1)])
     return least
+
+
+@helper
+def replace_least(heap: np.ndarray, size: int, key: int) -> None:
+    """Put `key` in the place of the least of the first `size` entries."""
+    _sink(heap, size, 0, key)
+
+
+@helper
+def push(heap: np.ndarray, size: int, key: int) -> None:
+    """Add an entry to the first `size`."""
+    hole = whole(size)
+    while hole and heap[at((hole - 1) >> 1)] > key:
+        heap[at(hole)], hole = heap[at((hole - 1) >> 1)], (hole - 1) >> 1
+    heap[at(hole)] = key

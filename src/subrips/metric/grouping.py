@@ -75,4 +75,5 @@ def _grouping(things: Members, order: np.ndarray, cells: list[tuple]) -> Groupin
         spread, cell, lengths(things.table - centres[:, cell], things.kind) + things.spread
     )
     weights = np.bincount(cell, things.weights).astype(np.int32)
-    return Grouping(Members(things.kind, centres, np.arange(len(cells)), spread, weights), cell)
+    members = Members(things.kind, centres, np.arange(len(cells)), spread, weights, things.period)
+    return Grouping(members, cell)

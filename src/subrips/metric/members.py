@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel
-from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, distances
+from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, distances
 
 # A relative error that covers the rounding in a few distances added up, in any dimension.
 ROUNDING = 1e-9
@@ -24,11 +24,22 @@ class Members(NamedTuple):
     place: np.ndarray  # int64: each member's row in that matrix.
     spread: np.ndarray  # No point of a member is further from its centre. 0 if they all coincide.
     weights: np.ndarray  # int32: how many points each has.
+    period: np.ndarray = np.zeros(0)  # If any axis wraps round, each one's period, or inf.
 
     @property
     def axes(self) -> int:
         """What one distance costs."""
         return 1 if self.kind == MATRIX else len(self.table)
+
+    @property
+    def is_planar(self) -> bool:
+        return self.kind == EUCLIDEAN and len(self.table) == 2 and not len(self.period)
+
+    def taken(self, chosen: np.ndarray) -> "Members":
+        """Some of them. If they rise, their blocks stay fairly compact."""
+        table = self.table if self.kind == MATRIX else self.table.take(chosen, axis=1)
+        own = (array[chosen] for array in (self.place, self.spread, self.weights))
+        return Members(self.kind, table, *own, self.period)
 
 
 class Steps(NamedTuple):
@@ -79,7 +90,11 @@ def blocks_within(members: Members, distance: float) -> Iterator[np.ndarray]:
     low, high = (f.reduceat(members.table, firsts, axis=1) for f in (np.minimum, np.maximum))
     slack = np.maximum.reduceat(members.spread, firsts)
     for b in range(len(firsts)):
-        gaps = np.maximum(np.maximum(low - high[:, [b]], low[:, [b]] - high), 0.0)
+        gaps = np.maximum(low - high[:, [b]], low[:, [b]] - high)
+        if len(members.period):
+            across = np.maximum(high - low[:, [b]], high[:, [b]] - low)
+            gaps = np.minimum(gaps, members.period[:, None] - across)
+        gaps = np.maximum(gaps, 0.0)
         reach = (distance + slack + slack[b]) * (1 + ROUNDING)
         yield np.flatnonzero(lengths(gaps, members.kind) <= reach)
 
@@ -90,8 +105,25 @@ def measure(members: Members, x: int, low: int, high: int, out: np.ndarray) -> N
     if members.kind == MATRIX:
         for k in range(high - low):
             out[k] = members.table[at(members.place[x]), at(members.place[at(low + k)])]
-    else:
+    elif not len(members.period):
         distances(members.kind, members.table, x, low, high, out)
+    else:
+        for k in range(high - low):
+            out[k] = apart(members, x, low + k)
+
+
+@helper
+def apart(members: Members, x: int, y: int) -> float:
+    """One distance, to the last bit as `measure` gives it."""
+    if members.kind == MATRIX:
+        return members.table[at(members.place[at(x)]), at(members.place[at(y)])]
+    power = 0.0
+    for axis in range(len(members.table)):
+        gap = abs(members.table[axis, at(y)] - members.table[axis, at(x)])
+        if len(members.period):
+            gap = min(gap, members.period[axis] - gap)
+        power = add_axis(members.kind, power, gap)
+    return np.sqrt(power) if members.kind == EUCLIDEAN else power
 
 
 def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.ndarray:
@@ -111,3 +143,27 @@ def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.n
 def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> None:
     for k in range(len(chosen)):
         measure(members, chosen[k], 0, out.shape[1], out[k])
+
+
+def distances_of(members: Members, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The distance of each pair. The two arrays are broadcast against each other."""
+    first, second = np.broadcast_arrays(first, second)
+    out = np.empty(first.shape)
+    _distances_of(members, *(side.astype(np.int64).ravel() for side in (first, second)), out.ravel())
+    return out
+
+
+@kernel
+def _distances_of(members: Members, first: np.ndarray, second: np.ndarray, out: np.ndarray) -> None:
+    for k in range(len(out)):
+        out[k] = apart(members, first[k], second[k])
+
+
+def nearest(members: Members, some: np.ndarray, among: np.ndarray, budget: Budget) -> np.ndarray:
+    """For each of some members, the position of the nearest among a few others."""
+    found, stride = np.empty(len(some), np.int64), (1 << 18) // len(among) + 1
+    for low in range(0, len(some), stride):
+        table = distances_of(members, some[low : low + stride, None], among)
+        found[low : low + stride] = table.argmin(axis=1)
+        budget.spend(table.size * members.axes)
+    return found

@@ -45,6 +45,9 @@ def axes_of(cloud: Cloud) -> tuple[np.ndarray, Unit]:
         table = np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
         return table, Unit(0, cloud.sphere)
     extent = np.ptp(cloud.values, axis=0)
-    table = cloud.values.T[extent > 0] if extent.any() else np.zeros((1, len(cloud.values)))
+    if cloud.period:  # Every axis stays, so that each has its period.
+        table, extent = cloud.values.T, np.maximum(extent, cloud.period)
+    else:
+        table = cloud.values.T[extent > 0] if extent.any() else np.zeros((1, len(cloud.values)))
     exponent = _EXTENT_EXPONENT - math.frexp(extent.max())[1]
     return np.ldexp(table, exponent, order="C"), Unit(exponent)

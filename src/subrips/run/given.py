@@ -9,9 +9,7 @@ from typing import Any
 from ..errors import InputError, Interrupted, LimitError
 from ..filtration.contract import Filtration
 from ..kernel.budget import Budget
-from ..metric.cloud import Cloud
-from ..metric.ground import MAX_MEASURED
-from ..metric.prepare import Metric, check, prepare
+from ..metric.prepare import Metric, prepare
 from ..metric.space import Space
 from ..readers.dataset import unpack
 from .options import Options
@@ -19,24 +17,13 @@ from .options import Options
 
 def space_of(data: Any, metric: Metric, budget: Budget) -> Space:
     """The checked metric space of an array, a data frame, a matrix or what `read` returns."""
-    with _plain_errors():
+    with plain_errors():
         values, metric, names = unpack(data, metric)
         return prepare(values, metric, budget, names)
 
 
-def cloud_of(data: Any, metric: Metric, budget: Budget) -> Cloud:
-    """The same data only checked, in the caller's order."""
-    if isinstance(data, Filtration):
-        raise InputError(
-            "find needs the data itself. For a filtration, call persistence(filtration).findings()."
-        )
-    with _plain_errors():
-        values, metric, names = unpack(data, metric)
-        return check(values, metric, budget, names, MAX_MEASURED)
-
-
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:

@@ -107,6 +107,12 @@ def epsilon(value: Any) -> float | None:
     return float(value)
 
 
+def false_alarm_rate(value: Any) -> float:
+    if not (is_number(value) and 0 < value < 1):
+        raise InputError(f"alpha must be a number between 0 and 1, such as 0.01; got {value!r}.")
+    return float(value)
+
+
 def max_radius(value: Any) -> float:
     """The radius, or inf for none."""
     if value is not None and not (is_number(value) and value >= 0):

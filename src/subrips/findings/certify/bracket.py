@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.image import DensityBars
-from ..filtration import bracket
-from ..filtration.bracket import Joins, Tightness, background
-from ..filtration.contract import Cover
-from ..homology.bars import Bars
-from ..homology.scale import Homology, homology
-from ..homology.skeleton import FORESIGHT, foresee
-from ..kernel import bitsets
-from ..kernel.budget import Budget, OutOfIndices, OutOfSteps
-from ..metric.ground import Ground, typical_spread
-from ..metric.grouping import Grouping
+from ...algebra.image import DensityBars
+from ...filtration import bracket
+from ...filtration.bracket import Joins, Tightness, background
+from ...filtration.contract import Cover
+from ...homology.bars import Bars
+from ...homology.scale import Homology, homology
+from ...homology.skeleton import FORESIGHT, foresee
+from ...kernel import bitsets
+from ...kernel.budget import Budget, OutOfIndices, OutOfSteps
+from ...metric.ground import Ground, typical_spread
+from ...metric.grouping import Grouping
 from .images import images
 from .rung import Rung, facet_copies, ranked, strength
 
@@ -27,7 +27,6 @@ _GROWTH, _GROWTH_ON_CELLS = 5, 12
 _HASTY_COVER = Tightness(1.0, 1)
 _DEEP_COVER = Tightness(0.6, 4)  # For voids, as tight as the second of those with half the sets.
 _STRONG = 4.0  # Few bars of an inner complex's noise are so strong.
-_HOPELESS = 1.5  # No bar of the image is stronger than one of the inner complex, and this is noise.
 _FREE_MEMBERS = 500  # Small data has the steps of this many members more.
 _LEAST_STEPS = 2e4  # For each member. The inner cliques may take three times the effort's, or this.
 
@@ -40,13 +39,14 @@ class Effort(NamedTuple):
     times: int  # In how many inner cliques a member is central.
     covers: int  # How many of `_COVERS` may be tried.
     steps: float  # For one complex's homology, for each member.
+    hopeless: float = 0.0  # A degree whose inner bars are no stronger gets no outer complex.
 
     @property
     def is_close(self) -> bool:
         return self.covers == len(_COVERS)
 
 
-CLIQUES_ONLY, SCAN, CLOSE = Effort(3, 0, 0), Effort(3, 2, 2e4), Effort(9, 3, 6e4)
+SCAN, CLOSE = Effort(3, 2, 2e4), Effort(9, 3, 6e4)
 ASKED = CLOSE._replace(steps=1e6)
 DEEP = Effort(30, 3, 2e5)  # For a void that was nearly certified.
 
@@ -67,6 +67,9 @@ def certify(
     in_haste = ground.is_in_cells and not effort.is_close
     members, member = _level(ground, diameter, in_haste)
     joins = bracket.join(members, diameter, budget, ground.steps)
+    if ground.stretch > 1:
+        wider = bracket.join(members, diameter * ground.stretch, budget)
+        joins = joins._replace(possibly=wider.possibly)
     allowance = 3 * max(effort.steps, _LEAST_STEPS) * size
     cliques = bracket.inside(joins, members.weights, effort.times, budget, allowance)
     if not bitsets.count(cliques.facets):
@@ -74,12 +77,12 @@ def certify(
     covers = (_DEEP_COVER,) if effort == DEEP else _COVERS[: effort.covers]
     covers = (_HASTY_COVER,) if in_haste else covers
     effort = effort._replace(steps=effort.steps * size)
-    found = _homology(cliques, range(max_degree + 1 if effort.covers else 0), effort.steps, budget)
+    found = _homology(cliques, range(max_degree + 1), effort.steps, budget)
     if found is None:
         return Rung(radius, cliques, member, (), ())
     inner = _Inner(joins, cliques, found)
     bars, promise = _tightest(inner, covers, effort, budget)
-    if (in_haste or effort.is_close) and _last_hope(found) >= 0:
+    if (in_haste or effort.is_close) and _last_hope(found, effort) >= 0:
         is_sparse = background.sparse_members(members, diameter, budget)
         others = [] if is_sparse is None else _over_background(inner, is_sparse, effort, budget)
         bars = [max(filter(None, pair), key=_merit) for pair in zip_longest(bars, others)]
@@ -122,7 +125,7 @@ def _tightest(
     joins, cliques, own = inner
     eldest = own.degrees[0].bars.birth[:1].astype(np.int64)  # No cover can end this one.
     found = {0: DensityBars(eldest, np.ones(1, np.int64), np.zeros(1, np.int64))}
-    degree = len(own.degrees) - 1 if effort.is_close else _last_hope(own)
+    degree = len(own.degrees) - 1 if effort.is_close else _last_hope(own, effort)
     promise = 0.0
     for tightness in covers if degree >= 0 else ():
         cover, parents = bracket.around(joins, cliques, tightness, budget)
@@ -164,9 +167,10 @@ def _promise(inner: Bars, outer: Bars) -> float:
     return float(inner.birth[own.argmax()] / (outer.death[other.argmax()] + 1))
 
 
-def _last_hope(inner: Homology) -> int:
-    """The highest degree in which a bar could stand clear, or -1."""
+def _last_hope(inner: Homology, effort: Effort) -> int:
+    """The highest degree in which a bar is worth proving, or -1."""
     for degree, found in reversed(list(enumerate(inner.degrees))):
-        if (strength(found.bars.birth, found.bars.death + 1)[degree == 0 :] > _HOPELESS).any():
+        strengths = strength(found.bars.birth, found.bars.death + 1)[degree == 0 :]
+        if (strengths > effort.hopeless).any():
             return degree
     return -1

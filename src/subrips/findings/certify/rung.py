@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.image import DensityBars
-from ..filtration.contract import Cover
-from ..homology.cycles import Cycles
-from ..homology.skeleton import skeleton
-from ..kernel import bitsets
-from ..kernel.budget import Budget
+from ...algebra.image import DensityBars
+from ...filtration.contract import Cover
+from ...homology.cycles import Cycles
+from ...homology.skeleton import skeleton
+from ...kernel import bitsets
+from ...kernel.budget import Budget
 
 
 class Ranked(NamedTuple):
@@ -23,11 +23,6 @@ class Ranked(NamedTuple):
     copies: np.ndarray  # How often the points at a bar's birth are repeated.
     bar: np.ndarray  # Its number in the inner complex's `Cycles`.
 
-    @property
-    def worth(self) -> np.ndarray:
-        """Strength changes little over many radii, so a wider margin decides between them."""
-        return self.strength * (self.high - self.low + 1) ** 0.2
-
 
 class Overlaps(NamedTuple):
     """Enough edges of a nerve to connect it as it is connected at every density."""
@@ -38,7 +33,7 @@ class Overlaps(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rung:
-    """One radius of the ladder.
+    """One radius, with a bracket round its Rips complex.
 
     Attributes:
         inner: A complex inside the Rips complex, which carries the cycles.
@@ -58,12 +53,6 @@ class Rung:
         return bitsets.sizes(self.inner.facets, self.inner.weights)
 
     @cached_property
-    def crowding(self) -> np.ndarray:
-        """For each site, the size of the largest facet that holds it."""
-        facets, weights = self.inner
-        return bitsets.largest_holder(facets, self.sizes, len(weights))[self.member]
-
-    @cached_property
     def overlaps(self) -> Overlaps:
         cells = skeleton(self.inner.facets, 1, Budget(), self.inner.weights)
         edges = slice(len(self.sizes), None)
@@ -73,19 +62,6 @@ class Rung:
     def or_else(self, other: "Rung | None") -> "Rung":
         """This one, unless another of the same radius could be certified in more degrees."""
         return other if other and len(other.bars) > len(self.bars) else self
-
-    def holders(self, site: int) -> np.ndarray:
-        """The facets that hold a site."""
-        sets, member = self.inner.facets, int(self.member[site])
-        entries = np.flatnonzero(sets.block == member >> 6)
-        entries = entries[sets.word[entries] >> np.uint64(member & 63) & np.uint64(1) > 0]
-        return np.searchsorted(sets.start, entries, "right") - 1
-
-    def sites(self, facets: np.ndarray) -> np.ndarray:
-        """The sites in any of these facets, rising."""
-        is_held = np.zeros(len(self.inner.weights), np.bool_)
-        is_held[bitsets.union(self.inner.facets, np.asarray(facets))] = True
-        return np.flatnonzero(is_held[self.member])
 
 
 def strength(high: np.ndarray, low: np.ndarray) -> np.ndarray:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..algebra.image import DensityBars, image_bars
-from ..algebra.tower import stack
-from ..homology.bars import Bars
-from ..homology.glue import glue
-from ..homology.scale import Degree, Homology
-from ..kernel.budget import Budget
-from ..kernel.columns import Columns
+from ...algebra.image import DensityBars, image_bars
+from ...algebra.tower import stack
+from ...homology.bars import Bars
+from ...homology.glue import glue
+from ...homology.scale import Degree, Homology
+from ...kernel.budget import Budget
+from ...kernel.columns import Columns
 
 
 def images(

@@ -1,0 +1,71 @@
+"""Simulate the null of each kind of evidence, and write the table that ships. `make calibrate`.
+
+Its seeds are below 1,000, and the benchmarks report on the others.
+"""
+
+import argparse
+import json
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from subrips.findings.decide import null, simulate
+from subrips.findings.decide.constants import LEVELS
+
+# The runs at each size.
+PLAN = {
+    "clusters": {16: 1500, 32: 1500, 64: 1500, 128: 1500, 256: 1000, 512: 800, 1024: 600}
+    | {4096: 250, 16384: 100, 65536: 40},
+    "loops": {16: 800, 32: 800, 64: 800, 128: 600, 256: 400, 512: 300, 1024: 200}
+    | {4096: 100, 16384: 50, 65536: 20},
+    "voids": {32: 150, 128: 100, 512: 40, 2048: 15},
+    "axis": {16: 3000, 32: 3000, 64: 3000, 128: 3000, 256: 3000, 1024: 3000, 4096: 2000}
+    | {16384: 1000},
+}
+LEAST_SCALE = 0.5  # Where noise shows next to nothing, its tail cannot be measured.
+
+
+def fitted(sizes, runs):
+    """From each size's evidence, with a row for each run and a column for each level."""
+    start = np.array([np.quantile(own, 1 - null.TAIL, axis=0) for own in runs])
+    excess = np.array([np.maximum(own - at, 0).sum(axis=0) for own, at in zip(runs, start)])
+    counts = np.array([null.TAIL * len(own) for own in runs])
+    # A size with few runs borrows from the sizes before it.
+    for k in np.flatnonzero(counts < 40)[1:] if counts[0] < 40 else np.flatnonzero(counts < 40):
+        share = min(1, (40 - counts[k]) / counts[k - 1])
+        excess[k], counts[k] = excess[k] + share * excess[k - 1], counts[k] + share * counts[k - 1]
+    scale = np.maximum(excess / counts[:, None], LEAST_SCALE)
+    levels = LEVELS if start.shape[1] > 1 else (1,)
+    table = {"sizes": sizes, "levels": levels, "searches": 1.0}
+    table |= {"start": start.T.round(2).tolist(), "scale": scale.T.round(2).tolist()}
+    best = [
+        np.max([null.surprise_in(table, own[:, k], n, level) for k, level in enumerate(levels)], 0)
+        for n, own in zip(sizes, runs)
+        if n >= 128
+    ]
+    rate = np.mean(np.concatenate(best) >= null.needed(0.02))
+    return table | {"searches": round(max(1.0, rate / 0.02), 2)}
+
+
+def batch(kind, size, seed, count):
+    rng = np.random.default_rng([seed, size])
+    return [simulate.evidence(kind, size, rng) for _ in range(count)]
+
+
+def main(kinds):
+    tables = json.loads(null.TABLE.read_text()) if null.TABLE.exists() else {}
+    for kind in kinds or PLAN:
+        runs = [
+            np.vstack(Parallel(-1)(delayed(batch)(kind, size, seed, count // 5) for seed in range(5)))
+            for size, count in PLAN[kind].items()
+        ]
+        tables[kind] = fitted(list(PLAN[kind]), runs)
+        print(kind, tables[kind], flush=True)
+        lines = [f'"{name}": {json.dumps(table)}' for name, table in sorted(tables.items())]
+        null.TABLE.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", help=f"any of {', '.join(PLAN)}")
+    main(parser.parse_args().kinds)

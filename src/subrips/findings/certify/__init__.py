@@ -1,0 +1,1 @@
+"""What is proven: brackets at a radius, cuts, and windings in the plane. No test lives here."""

@@ -1,0 +1,204 @@
+"""The cut theorem: a part is apart from the rest above the density that a clique can have on both sides.
+
+Let every clique have at most `b` points in a part, or at most `b` outside it. From the density
+`2b + 1` on, each clique then has its majority on one side, and so has all of its component.
+docs/method.md has the proof, and that for loops inside the part.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernel.budget import STEPS_PER_CALL, Budget
+from ...kernel.compiled import at, helper, kernel
+from ...kernel.heap import heapify, pop, push
+from ...metric.distances import MATRIX
+from ...metric.graph import Boxes, boxes_of, distance_between_boxes, distance_to_box
+from ...metric.members import ROUNDING, Members, apart, distances_of, lengths, measure
+from ...metric.sites import Sites
+from .radii import Bar, Bars, radii_between
+
+# These bound only the work. A radius that would take more is left out.
+_MOST_EDGES, _MOST_STEPS, _MOST_GROWN = 1 << 20, 4e9, 1000
+_AHEAD = 1.6  # Edges are listed up to this factor beyond the diameter at hand.
+
+
+class Crossing(NamedTuple):
+    """The edges that leave a part, up to some length. Each stands at both of its ends."""
+
+    start: np.ndarray
+    other: np.ndarray
+    length: np.ndarray
+    weights: np.ndarray
+    reach: float
+
+
+class Cuts:
+    """The cuts between each side of a partition and all the rest."""
+
+    def __init__(self, sites: Sites, side: np.ndarray) -> None:
+        self.sites, self.side, self.boxes = sites, side, boxes_of(sites.members)
+        firsts = np.arange(0, len(side), 64)
+        self._least, self._most = (f.reduceat(side, firsts) for f in (np.minimum, np.maximum))
+
+    def crossing(self, own: np.ndarray, reach: float, budget: Budget) -> Crossing | None:
+        """For the side with these members, rising. None if there are too many edges."""
+        members, (low, high), label = self.sites.members, self.boxes, self.side[own[0]]
+        outside = np.flatnonzero((self._least != label) | (self._most != label))
+        if members.kind != MATRIX and not len(members.period):
+            homes = own >> 6
+            gaps = np.maximum(low[outside] - high[homes].max(0), low[homes].min(0) - high[outside])
+            near = lengths(np.maximum(gaps, 0).T, members.kind) <= reach * (1 + ROUNDING)
+            outside = outside[near]
+        room = min(_MOST_EDGES, 1024 * len(own))
+        ends, length = budget.empty(2 * room, np.int64).reshape(2, -1), np.empty(room)
+        state, spent = np.zeros(2, np.int64), 0
+        scratch = np.empty(len(outside), np.int64), np.empty(64), state
+        while len(outside) and state[0] < len(own):
+            search = own, self.side, outside, float(reach)
+            steps = _cross(members, self.boxes, search, (ends, length), scratch)
+            budget.spend(steps)
+            spent += steps
+            if state[1] > room or spent > _MOST_STEPS:
+                return None
+        met, ends = np.unique(ends[:, : state[1]].ravel(), return_inverse=True)
+        order = np.sort(ends << 32 | np.arange(len(ends))) & 0xFFFFFFFF
+        start = np.r_[0, np.bincount(ends).cumsum()]
+        other, length = np.roll(ends, state[1])[order], np.tile(length[: state[1]], 2)[order]
+        return Crossing(start, other, length, members.weights[met], reach)
+
+    def bound(self, own: np.ndarray, radius: float, budget: Budget) -> int | None:
+        """A valid `b` for the side with these members, or None if that would cost too much."""
+        diameter = self.sites.diameter(radius) * self.sites.stretch
+        edges = self.crossing(own, diameter, budget)
+        return None if edges is None else degeneracy(edges, diameter)
+
+    def bars(self, own: np.ndarray, peak: int, asked: float | None, budget: Budget) -> Bars:
+        """What is proven of a cluster, at rising radii until its margin has passed its best."""
+        cliques, found, best = Cliques(self.sites, own, peak), {}, 0
+        edges: Crossing | None = None
+        for radius in radii_between(self.sites, *cliques.span, asked):
+            diameter = self.sites.diameter(radius) * self.sites.stretch
+            for reach in (_AHEAD * diameter, diameter) if asked is None else (diameter,):
+                if edges is None or edges.reach < diameter:
+                    edges = self.crossing(own, reach, budget)
+            if edges is None:
+                break
+            bar = Bar(cliques.largest(radius), 2 * degeneracy(edges, diameter) + 1)
+            budget.spend(len(edges.other))
+            best = max(best, bar.length)
+            if bar.length > 0:
+                found[radius] = bar
+            if bar.low > 8 and 2 * bar.length < best:
+                break
+        return found
+
+
+@kernel
+def _cross(
+    members: Members,
+    boxes: Boxes,
+    search: tuple[np.ndarray, np.ndarray, np.ndarray, float],
+    out: tuple[np.ndarray, np.ndarray],
+    scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> int:
+    """`state` has the next of the own members, and the number of edges, which may pass the room."""
+    (own, side, outside, reach), (ends, length), (near, row, state) = search, out, scratch
+    steps, home, count, axes = 0, -1, 0, 1 + boxes.low.shape[1]
+    while state[0] < len(own) and state[1] <= len(length) and steps < STEPS_PER_CALL:
+        x = own[state[0]]
+        if x >> 6 != home:
+            home, count, steps = x >> 6, 0, steps + len(outside) * axes
+            for block in outside:
+                near[count] = block
+                count += distance_between_boxes(members, boxes, home, block) <= reach
+        for block in near[:count]:
+            steps += axes
+            if distance_to_box(members, x, boxes, block) <= reach:
+                low, high = 64 * block, min(64 * block + 64, len(side))
+                measure(members, x, low, high, row)
+                steps += 16 * axes
+                for k in range(high - low):
+                    if row[k] <= reach and side[at(low + k)] != side[x]:
+                        place = min(state[1], len(length) - 1)
+                        ends[0, place], ends[1, place], length[place] = x, low + k, row[k]
+                        state[1] += 1
+        state[0] += 1
+    return steps
+
+
+def degeneracy(edges: Crossing, diameter: float) -> int:
+    """The greatest least degree of a subgraph. A clique with `b` points on each side is one."""
+    count = len(edges.weights)
+    room = np.empty(count, np.int64), np.empty(count + len(edges.other), np.int64)
+    return _peel(edges, float(diameter), *room) if count else 0
+
+
+@kernel
+def _peel(edges: Crossing, diameter: float, degree: np.ndarray, heap: np.ndarray) -> int:
+    for x in range(len(degree)):
+        degree[x] = 0
+        for k in range(edges.start[x], edges.start[x + 1]):
+            degree[x] += edges.weights[at(edges.other[k])] * (edges.length[k] <= diameter)
+        heap[x] = degree[x] << 32 | x
+    waiting, bound = len(degree), 0
+    heapify(heap, waiting)
+    while waiting:
+        x, waiting = pop(heap, waiting) & 0xFFFFFFFF, waiting - 1
+        if degree[x] < 0:
+            continue
+        bound, degree[x] = max(bound, degree[x]), -1
+        for k in range(edges.start[x], edges.start[x + 1]):
+            y = edges.other[k]
+            if edges.length[k] <= diameter and degree[at(y)] > bound:
+                degree[at(y)] -= edges.weights[x]
+                push(heap, waiting, degree[at(y)] << 32 | y)
+                waiting += 1
+    return bound
+
+
+class Cliques:
+    """Large cliques round the peak of a cluster."""
+
+    def __init__(self, sites: Sites, own: np.ndarray, peak: int) -> None:
+        self.sites, members = sites, sites.members
+        away = distances_of(members, np.int64(peak), own)
+        order = np.argsort(away, kind="stable")
+        self._away, self._total = away[order], np.cumsum(members.weights[own[order]])
+        near = own[order[:_MOST_GROWN]]
+        self._near = near[np.argsort(distances_of(members, near[:, None], near[:16]).sum(axis=1))]
+        known = self._away[(self._away > 0) & (self._away < math.inf)]
+        ends = known[[min(2, len(known) - 1), len(known) * 19 // 20]] if len(known) else (0, 0)
+        self.span = float(ends[0]), 2 * float(ends[1])  # The diameters that are worth trying.
+
+    def reaching(self, share: float) -> float:
+        """The distance from the peak within which the cluster has this share of its points."""
+        return min(self._away[self._total.searchsorted(share * self._total[-1])], self.span[1])
+
+    def largest(self, radius: float) -> int:
+        """The weight of one. Under a norm, a ball of half the diameter is a clique."""
+        members, diameter = self.sites.members, self.sites.diameter(radius)
+        inside = int(self._away.searchsorted(diameter / 2 * (1 - ROUNDING), "right"))
+        ball = int(self._total[inside - 1]) if members.kind != MATRIX else 0
+        if ball and 2 * inside >= _MOST_GROWN:
+            return ball
+        return max(ball, _grow(members, self._near, diameter, np.empty_like(self._near)))
+
+
+@kernel
+def _grow(members: Members, order: np.ndarray, diameter: float, taken: np.ndarray) -> int:
+    """Take each member in turn that is joined to all those taken so far."""
+    size = weight = 0
+    for x in order:
+        if _is_joined(members, x, taken, size, diameter):
+            taken[size], size, weight = x, size + 1, weight + members.weights[x]
+    return weight
+
+
+@helper
+def _is_joined(members: Members, x: int, taken: np.ndarray, size: int, diameter: float) -> bool:
+    for k in range(size - 1, -1, -1):
+        if not apart(members, x, taken[k]) <= diameter:
+            return False
+    return True

@@ -1,0 +1,103 @@
+"""Loops in any metric, proven by brackets at a few radii. Each bar goes to the loop that it follows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernel.budget import Budget
+from ...metric.ground import Ground, ground_of
+from ...metric.sites import Sites
+from ...metric.tours import extent, matched
+from .bracket import ASKED, CLOSE, SCAN, Effort, certify
+from .radii import Bar, Bars, radii_between
+from .rung import Rung
+from .walks import facets_round, walk
+
+_TRIED = (0.2, 0.5, 0.8)  # Of the way from a loop's birth to its death.
+_CHORD = 0.87  # A circle is filled at this share of its diameter.
+
+
+class Sought(NamedTuple):
+    """A loop that the test has seen, in raw distances."""
+
+    walk: np.ndarray
+    birth: float
+    death: float
+
+
+class Way(NamedTuple):
+    """Where a loop is in one rung."""
+
+    rung: Rung
+    facets: np.ndarray
+
+
+class Proofs(NamedTuple):
+    ground: Ground
+    bars: list[Bars]  # For each loop.
+    rings: list[dict[float, Way]]
+    unread: list[float]  # Radii at which the steps ran out.
+
+
+def _radii(sites: Sites, loop: Sought, asked: float | None, shares: Sequence[float]) -> list[float]:
+    """Where outliers fill a hole, it is proven best at more than the distance that fills it."""
+    size = extent(sites.members, loop.walk)
+    end = max(min(max(loop.death, size / 2), _CHORD * size) / sites.stretch, loop.birth)
+    wanted = [loop.birth + share * (end - loop.birth) for share in shares]
+    return [radius for own in wanted for radius in radii_between(sites, own, own, asked)]
+
+
+def prove(
+    sites: Sites,
+    loops: Sequence[Sought],
+    cost: np.ndarray,
+    asked: float | None,
+    is_thorough: bool,
+    budget: Budget,
+) -> Proofs:
+    """The walks prefer sites of low `cost`. Only a thorough search tries more than one radius."""
+    shares = _TRIED if is_thorough else _TRIED[1:2]
+    wanted = [_radii(sites, loop, asked, shares) for loop in loops]
+    radii = sorted({radius for own in wanted for radius in own})
+    ground = ground_of(sites, budget, sites.diameter(radii[len(radii) // 2]) if radii else np.inf)
+    found = Proofs(ground, [{} for _ in loops], [{} for _ in loops], [])
+
+    def read(radius: float, effort: Effort) -> None:
+        rung = certify(ground, radius, 1, effort, budget)
+        if rung and len(rung.bars) > 1:
+            _assign(sites, rung, loops, cost, found)
+        else:
+            found.unread.append(radius)
+
+    for radius in radii if asked is None else ():
+        read(radius, SCAN)
+    best = {
+        max(bars, key=lambda radius: bars[radius].length) if bars else own[len(own) // 2]
+        for bars, own in zip(found.bars, wanted)
+        if own
+    }
+    for radius in sorted(best) if is_thorough or asked is not None else ():
+        read(radius, ASKED if asked is not None or radius in found.unread else CLOSE)
+    return found._replace(unread=[r for r in found.unread if not any(r in b for b in found.bars)])
+
+
+def _assign(sites: Sites, rung: Rung, loops: Sequence[Sought], cost: np.ndarray, to: Proofs) -> None:
+    """Take this rung's bars for its radius, unless those that are there are longer in all."""
+    chosen, bars, radius = to.ground.chosen, rung.bars[1], rung.radius
+    places = range(min(len(bars.high), len(loops) + 2))
+    rings = [Way(rung, facets_round(rung, place)) for place in places]
+    member = rung.member[to.ground.member]
+    walks = [chosen[walk(rung, ring.facets, member, cost[chosen])] for ring in rings]
+    twin = np.full(len(loops), -1)
+    for count in sorted({min(len(loops), len(walks)), len(walks)}):  # The strongest choose first.
+        waiting, free = np.flatnonzero(twin < 0), np.setdiff1d(range(count), twin)
+        own = matched(sites.members, [loops[k].walk for k in waiting], [walks[k] for k in free])
+        twin[waiting] = np.append(free, -1)[own]
+    new = {k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t]) for k, t in enumerate(twin) if t >= 0}
+    old = [own[radius].length for own in to.bars if radius in own]
+    if (len(new), sum(bar.length for bar in new.values())) > (len(old), sum(old)):
+        for k in range(len(loops)):
+            to.bars[k].pop(radius, None)
+            if k in new:
+                to.bars[k][radius], to.rings[k][radius] = new[k], rings[twin[k]]

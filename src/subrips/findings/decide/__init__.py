@@ -1,0 +1,1 @@
+"""What is calibrated: the statistic, its null, and the tree of findings."""

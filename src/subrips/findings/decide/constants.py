@@ -1,0 +1,29 @@
+"""Every constant that decides what is reported, besides `alpha` and the simulated null."""
+
+# The numbers of neighbours by which density is judged. Few see a narrow gap, and many a shallow
+# valley. The null is simulated for these.
+LEVELS = (2, 6, 18, 54)
+
+# A loop's evidence grows with its steps, up to this many points along it but at least this many
+# steps. Noise closes very long cycles round small holes, and a short one is often an accident of
+# the landmarks.
+LOOP_POINTS, LOOP_STEPS = 128, 16
+
+# Loops are sought at the levels that leave at most so many neighbourhoods, and at the coarsest.
+# Among more, noise has holes as clear as any that only such a level would show.
+LOOP_ROOM = 2500
+
+# Clusters are stretches of a loop only if they are thin: half their points lie within this share
+# of the width of its hole. Round blobs in a grid also enclose holes.
+THIN = 0.25
+
+# In a time series a loop must be passed so many times. Any path that crosses itself has loops.
+PASSES = 3
+
+# A valley along an axis counts only below this share of its peaks. The shadow of a bent or a
+# ragged piece is not quite flat.
+VALLEY = 0.7
+
+# An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
+# so many interquartile ranges above the upper quartile: Tukey's "far out".
+BACKGROUND, FENCE = 3.0, 3.0

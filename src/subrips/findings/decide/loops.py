@@ -1,0 +1,172 @@
+"""The significant loops of one part, each once, and which of its sides they unite."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernel.budget import Budget
+from ...kernel.compiled import at, kernel
+from ...metric.graph import Each, Graph
+from ...metric.members import Members, apart, distances_of
+from ...metric.tours import matched
+from . import null
+from .constants import LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES, THIN
+from .cycles import Cycles, cycles
+from .modes import Sample, cores
+from .paths import Paths
+
+_ALWAYS_WALKED = 6  # The longest bars. Others are walked only if they could be significant.
+
+
+class Loop(NamedTuple):
+    walk: np.ndarray  # Members, in order round the hole.
+    birth: float  # The raw distance that closes it...
+    death: float  # ...and that which fills it.
+    strength: float
+    surprise: float
+    peak: float  # The core distance in its densest tenth.
+    present: np.ndarray  # The core distance of each member of the part, at the loop's level.
+    has_gap: bool = False
+
+
+def levels_of(sample: Sample) -> list[int]:
+    size, levels = len(sample.source), sample.levels
+    return [level for level in levels if size <= LOOP_ROOM * level or level == levels[-1]]
+
+
+def _most_steps(level: int) -> float:
+    return max(LOOP_POINTS / level, LOOP_STEPS)
+
+
+def evidence(found: Cycles, paths: Paths, bar: int, level: int) -> tuple[float, np.ndarray]:
+    """The logarithm of the ratio of a bar's ends, times its steps. And its landmarks in order."""
+    edge = int(found.born[bar])
+    walk = paths.closing(edge)
+    ratio = found.death[bar] / found.skeleton.value[edge]
+    return math.log(ratio) * min(len(walk), _most_steps(level)), walk
+
+
+def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
+    """The bars by falling ratio, and its logarithm. Those that never end have none."""
+    with np.errstate(divide="ignore"):
+        ratio = np.log(found.death) - np.log(found.skeleton.value[found.born])
+    order = np.argsort(-ratio, kind="stable")
+    order = order[np.isfinite(ratio[order])]
+    return order, ratio[order]
+
+
+def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
+    size, core = len(sample.source), cores(sample, level * sample.copies)
+    found = cycles(sample, core, level, budget)
+    paths, (order, ratio), loops = Paths(sample.members, found), longest(found), []
+    hope = null.surprise("loops", ratio * _most_steps(level), size, level)
+    for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= null.needed(alpha)))]:
+        own, walk = evidence(found, paths, bar, level)
+        budget.spend(64 * len(walk))
+        members, surprise = found.landmarks[walk], null.surprise("loops", own, size, level)
+        if sample.source.max() + 1 < size:
+            seen = min(_passes(sample, members, level), level)
+            surprise = min(surprise, null.surprise("loops", own, size * seen / level, seen))
+            surprise = surprise if seen >= PASSES else -np.inf
+        birth, peak = found.skeleton.value[found.born[bar]], np.quantile(core[members], 0.1)
+        loop = Loop(members, birth, found.death[bar], math.sqrt(2 * own), surprise, peak, core)
+        if surprise >= null.needed(alpha):
+            loop = loop._replace(has_gap=_has_gap(sample, members, alpha))
+            if sample.members.is_planar:
+                loop = loop._replace(walk=_round_the_hole(sample, found, paths, bar, members))
+        loops.append(loop)
+    return sorted(loops, key=lambda loop: -loop.surprise)
+
+
+def _passes(sample: Sample, walk: np.ndarray, level: int) -> float:
+    """How many sources there are among the neighbours of the walk, where it has few."""
+    sources = sample.source[np.column_stack([walk, sample.graph.neighbour[walk, :level]])]
+    pairs = (sources[:, :, None] == sources[:, None]).sum(axis=(1, 2))
+    return float(np.quantile((level + 1) ** 2 / pairs, 0.25))
+
+
+def _round_the_hole(
+    sample: Sample, found: Cycles, paths: Paths, bar: int, walk: np.ndarray
+) -> np.ndarray:
+    """In the plane, the shortest walk round the place at which the bar is filled.
+
+    The cycle at which it is born may also go round the holes beside it, whose walls come later.
+    """
+    skeleton, table = found.skeleton, sample.members.table
+    centre = table[:, found.landmarks[found.filling[bar]]].mean(axis=1)
+    later = math.sqrt(skeleton.value[found.born[bar]]) * math.sqrt(found.death[bar])
+    present = int(np.searchsorted(skeleton.value, later))
+    tight = paths.round(centre, present)
+    return found.landmarks[tight] if len(tight) else walk
+
+
+def _has_gap(sample: Sample, walk: np.ndarray, alpha: float) -> bool:
+    """Whether a step crosses a gap that no flat curve would have, as between the arms of a spiral.
+
+    The graph of k neighbours on a flat curve is broken after a given point with a chance of less
+    than (4/9)^k.
+    """
+    size = len(sample.source)
+    count = min(math.ceil(math.log(alpha / size) / math.log(4 / 9)), sample.graph.distance.shape[1])
+    room = np.empty(size, np.int64), np.zeros(size, np.bool_)
+    return not _is_walkable(sample.members, sample.graph, count, walk, room)
+
+
+@kernel
+def _is_walkable(
+    members: Members,
+    graph: Graph,
+    count: int,
+    walk: np.ndarray,
+    room: tuple[np.ndarray, np.ndarray],
+) -> bool:
+    """Whether one end of each step leads to the other, through neighbours that stay near it."""
+    queue, is_seen = room
+    for step in range(len(walk)):
+        start, end, is_reached = walk[step - 1], walk[step], False
+        reach = 2 * apart(members, start, end)
+        for _ in range(2):
+            queue[0], is_seen[start], seen, done = start, True, 1, 0
+            while done < seen and not is_reached:
+                for k in range(count):
+                    y = graph.neighbour[at(queue[done]), k]
+                    if not is_seen[at(y)] and apart(members, start, y) <= reach:
+                        queue[seen], is_seen[at(y)], seen = y, True, seen + 1
+                done, is_reached = done + 1, is_seen[end]
+            for x in queue[:seen]:
+                is_seen[at(x)] = False
+            start, end = end, start
+        if not is_reached:
+            return False
+    return True
+
+
+def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop | None]:
+    """The significant ones, and the best of the others if there are none."""
+    levels = list(each(lambda k, budget: _at_level(sample, k, alpha, budget), levels_of(sample)))
+    passed = [[loop for loop in own if loop.surprise >= null.needed(alpha)] for own in levels]
+    found: list[Loop] = []
+    for own in sorted(passed[::-1], key=lambda own: -sum(not loop.has_gap for loop in own)):
+        twin = matched(sample.members, [loop.walk for loop in own], [loop.walk for loop in found])
+        for loop, k in zip(own, twin):
+            if k < 0:
+                found.append(loop)
+            elif loop.surprise > found[k].surprise and not loop.has_gap:
+                found[k] = found[k]._replace(strength=loop.strength, surprise=loop.surprise)
+    others = [own[0] for own in levels if own and not found]
+    return found, max(others, key=lambda loop: loop.surprise, default=None)
+
+
+def stretches(sample: Sample, loop: Loop, sides: np.ndarray) -> np.ndarray:
+    """The sides that are only denser stretches of a loop, if it runs through several.
+
+    They are if its hole is deeper than its valleys are, and wider than they are thick.
+    """
+    visited = np.unique(sides[loop.walk])
+    if loop.has_gap or len(visited) < 2 or loop.death / loop.birth < loop.birth / loop.peak:
+        return visited[:0]
+    rows = np.flatnonzero(np.isin(sides, visited) & (loop.present <= loop.birth))
+    rows = rows[:: len(rows) // 2048 + 1]
+    off = distances_of(sample.members, rows[:, None], loop.walk).min(axis=1)
+    return visited if np.median(off) <= THIN * loop.death else visited[:0]

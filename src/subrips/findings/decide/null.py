@@ -1,0 +1,54 @@
+"""The one test: the chance that structureless data shows so much evidence, at any level and radius.
+
+`make calibrate` simulates the worst case of each kind of evidence, which is flat density in the
+fewest dimensions that can show it. For each level and size, `null.json` has the evidence that a
+fifth of the runs exceed, and their mean excess. Beyond that the tail is taken to be exponential.
+"""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+TAIL = 0.2
+TABLE = Path(__file__).with_name("null.json")
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return json.loads(TABLE.read_text(encoding="utf-8"))
+
+
+def surprise(kind: str, evidence: Any, size: float, level: float = 1) -> Any:
+    """Minus the logarithm of the number of bars with so much evidence that noise is expected to have.
+
+    Unlike a p-value it does not round to zero, so it orders the findings.
+    """
+    return surprise_in(_table()[kind], evidence, size, level)
+
+
+def surprise_in(table: dict[str, Any], evidence: Any, size: float, level: float) -> Any:
+    sizes, place, levels = np.log(table["sizes"]), math.log(max(size, 1)), np.log(table["levels"])
+
+    def at_size(row: list[float], grows: bool) -> float:
+        slope = max(row[-1] - row[-3], 0) / (sizes[-1] - sizes[-3]) * grows
+        return float(np.interp(place, sizes, row) + slope * max(place - sizes[-1], 0))
+
+    start, scale = (
+        np.interp(math.log(level), levels, [at_size(row, name == "start") for row in table[name]])
+        for name in ("start", "scale")
+    )
+    return (evidence - start) / scale - math.log(-math.log1p(-TAIL) * table["searches"])
+
+
+def p_value(surprise: float) -> float:
+    """The chance of at least one such bar. It is never quite zero."""
+    return -math.expm1(-math.exp(-min(max(surprise, -10), 690)))
+
+
+def needed(alpha: float) -> float:
+    """The least surprise that is significant."""
+    return -math.log(-math.log1p(-alpha))

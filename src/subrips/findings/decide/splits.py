@@ -1,0 +1,87 @@
+"""How one part falls into smaller ones: among the significant modes of the level that has most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernel.budget import Budget
+from ...metric.graph import Each
+from ...metric.members import distances_of, nearest
+from . import null
+from .modes import Forest, Modes, Sample, basins, cores, forest, modes
+
+
+class Split(NamedTuple):
+    labels: np.ndarray  # For each member, its side, from 0.
+    strength: np.ndarray  # For each side. The eldest has that of the strongest, as for the next.
+    surprise: np.ndarray
+
+    def united(self, group: np.ndarray) -> "Split":
+        """With each side in the group of that number, which is the least of its sides."""
+        kept, label = np.unique(group, return_inverse=True)
+        return _with_eldest(label[self.labels], self.strength[kept[1:]], self.surprise[kept[1:]])
+
+
+class Level(NamedTuple):
+    tree: Forest
+    modes: Modes
+    surprise: np.ndarray  # For each mode but the eldest.
+
+
+def _with_eldest(labels: np.ndarray, strength: np.ndarray, surprise: np.ndarray) -> Split:
+    best = np.argsort(-surprise)[:1]
+    return Split(labels, np.r_[strength[best], strength], np.r_[surprise[best], surprise])
+
+
+def evidence(found: Modes) -> np.ndarray:
+    """That of each mode but the eldest: about the logarithm of a likelihood ratio."""
+    return np.maximum(found.strength[1:], 0) ** 2 / 2
+
+
+def modes_at(sample: Sample, level: int, budget: Budget) -> tuple[Forest, Modes]:
+    mass = level * sample.copies
+    tree = forest(sample.graph, cores(sample, mass), budget)
+    return tree, modes(sample, tree, mass, budget)
+
+
+def _level(sample: Sample, level: int, budget: Budget) -> Level:
+    tree, found = modes_at(sample, level, budget)
+    size, own = len(sample.source), evidence(found)
+    surprise = null.surprise("clusters", own, size, level)
+    # Where a source has several points, a valley has fewer observations than its level says.
+    for k in np.flatnonzero((found.low[1:] < 0.8 * level) & (surprise > -1)):
+        low = found.low[k + 1]
+        surprise[k] = min(surprise[k], null.surprise("clusters", own[k], size * low / level, low))
+    return Level(tree, found, surprise)
+
+
+def split(sample: Sample, alpha: float, each: Each) -> tuple[Split | None, Split | None]:
+    """The significant split, or else None and the best cut in two, if there is any."""
+    levels = list(each(lambda level, budget: _level(sample, level, budget), sample.levels))
+    passed = [np.flatnonzero(level.surprise >= null.needed(alpha)) for level in levels]
+    if any(map(len, passed)):
+        best = int(np.argmax([len(own) for own in passed]))
+        return _among(sample, levels[best], passed[best]), None
+    if not (levels := [level for level in levels if len(level.surprise)]):
+        return None, None
+    level = max(levels, key=lambda level: level.surprise.max())
+    return None, _among(sample, level, level.surprise.argmax()[None])
+
+
+def _among(sample: Sample, level: Level, chosen: np.ndarray) -> Split:
+    seeds = level.modes.peak[np.r_[0, chosen + 1]]
+    labels = basins(level.tree, seeds, len(sample.source))
+    stray = np.flatnonzero(labels < 0)
+    labels[stray] = nearest(sample.members, stray, seeds, Budget())
+    return _with_eldest(labels, level.modes.strength[chosen + 1], level.surprise[chosen])
+
+
+def halves(members: Members) -> Split:
+    """A cut for which there is no evidence at all: between two members that are far apart."""
+    everyone = np.arange(len(members.weights))
+    one = distances_of(members, everyone[:1], everyone).argmax()
+    from_one = distances_of(members, one, everyone)
+    other = np.where(everyone == one, -1, from_one).argmax()
+    labels = (distances_of(members, other, everyone) < from_one).astype(np.int64)
+    labels[[one, other]] = 0, 1
+    return _with_eldest(labels, np.zeros(1), np.full(1, -np.inf))

@@ -1,0 +1,147 @@
+"""From sites to a draft: grow the tree, prove its leaves and their loops, and rank the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..findings.decide import null
+from ..findings.decide.parts import Test
+from ..findings.describe import hierarchy
+from ..findings.draft import Draft, Feature, Part, Seen
+from ..metric.members import distances_of
+from ..metric.sites import Sites, completed
+from .proofs import Prover
+from .team import Team
+from .tree import Tree
+
+_CANDIDATES = 3
+_HOPELESS = 0.5  # A loop with a greater p-value is not worth a bracket, unless its part is small.
+_SMALL = 400
+
+
+class Question(NamedTuple):
+    max_degree: int = 1
+    radius: float | None = None
+    alpha: float = 0.01
+    n_clusters: int | None = None
+
+
+def _strongest_first(found: list[Feature]) -> list[Feature]:
+    return sorted(found, key=lambda own: (-np.nan_to_num(own.strength), -len(own.sites)))
+
+
+def _united(clusters: list[Feature], group: np.ndarray) -> list[Feature]:
+    """A group has the evidence of its best cluster. The only one has none."""
+    found = []
+    for label in np.unique(group):
+        own = [clusters[k] for k in np.flatnonzero(group == label)]
+        best = max(own, key=lambda cluster: cluster.surprise)
+        found.append(Feature(np.sort(np.concatenate([one.sites for one in own])), *best[1:3]))
+    return _strongest_first(found) if len(found) > 1 else [Feature(*Part(found[0].sites))]
+
+
+class Reading:
+    """One question about one view of the data. `draft` is a true answer at every moment."""
+
+    def __init__(
+        self, sites: Sites, source: np.ndarray, question: Question, team: Team, view: str = ""
+    ) -> None:
+        self.sites, self.question, self.team = sites, question, team
+        test = Test(question.alpha, question.max_degree > 0)
+        self.tree = Tree(completed(sites.members, team.budget), source, test)
+        self.prover = Prover(sites, self.tree.sparsity, question.radius, team, view)
+        degrees = range(question.max_degree + 1)
+        self._draft = Draft(self.tree.membership, [[] for _ in degrees], [[] for _ in degrees])
+
+    @property
+    def draft(self) -> Draft:
+        if not self._draft.findings[0]:
+            self._draft.findings[0] = _strongest_first([Feature(*own) for own in self.tree.parts])
+        return self._draft
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self.tree.leaves) or len(self.tree.waiting) > 1
+
+    @property
+    def whole_loops(self) -> list[Seen]:
+        return [own for leaf in self.tree.leaves for own in leaf.loops if not own.loop.has_gap]
+
+    def decide(self) -> None:
+        self.tree.grow(self.team)
+        if self.question.n_clusters:
+            self.tree.force(self.question.n_clusters, self.team)
+
+    def prove(self) -> None:
+        self.team.progress.report(0.6, "proving the clusters")
+        self.prove_clusters(self.prover)
+        self.team.progress.report(0.7, "proving the loops")
+        self.prove_cycles()
+        self.team.progress.report(0.9, "labelling the rows")
+        self.finish(self.prover)
+
+    def _merges(self, clusters: list[Feature]) -> np.ndarray:
+        sparsity = self.tree.sparsity
+        cores = [own.sites[np.argsort(sparsity[own.sites], kind="stable")] for own in clusters]
+        return hierarchy.merges(self.tree.members, cores)
+
+    def prove_clusters(self, prover: Prover) -> None:
+        draft, wanted = self.draft, self.question.n_clusters
+        if wanted and wanted < len(found := draft.findings[0]):
+            draft.findings[0] = _united(found, hierarchy.cut(self._merges(found), wanted))
+        while len(draft.findings[0]) > 1:
+            found = draft.findings[0] = prover.clusters(draft.findings[0], draft.side)
+            joined = [k for k, own in enumerate(found) if own.bar.length < 2]
+            if self.question.radius is None or wanted or not joined:
+                break
+            draft.findings[0] = _united(found, self._with_the_nearest(found, joined))
+
+    def _with_the_nearest(self, clusters: list[Feature], joined: list[int]) -> np.ndarray:
+        """At a radius that was asked for, a cluster with no margin there is part of the next."""
+        peaks = np.array([own.sites[self.tree.sparsity[own.sites].argmin()] for own in clusters])
+        group, paired = np.arange(len(clusters)), set[int]()
+        gaps = np.minimum(distances_of(self.tree.members, peaks[joined, None], peaks), 1e300)
+        gaps[range(len(joined)), joined] = np.inf
+        for row in np.argsort(gaps.min(axis=1), kind="stable"):
+            one, other = joined[row], int(gaps[row].argmin())
+            if one not in paired:
+                group[one] = group[other]
+                paired |= {one, other}
+        return group
+
+    def prove_cycles(self) -> None:
+        draft, tree, alpha = self.draft, self.tree, self.question.alpha
+        if self.question.max_degree > 0:
+            seen = self.whole_loops
+            across = [own for leaf in tree.leaves for own in leaf.loops if own.loop.has_gap]
+            across = sorted(across + tree.crossing, key=lambda own: -own.loop.surprise)
+            if self.question.radius is not None:  # That radius may bridge any gap.
+                whole = Part(np.arange(len(tree.source)))
+                seen, across = [own._replace(part=whole) for own in seen + across], []
+            draft.findings[1] = _strongest_first(self.prover.loops(seen, draft, True))
+            if not draft.findings[1]:
+                draft.bridging = self.prover.loops(across[:1], draft, False)
+                others = [leaf.best_loop for leaf in tree.leaves if leaf.best_loop]
+                for best in sorted(others, key=lambda own: -own.loop.surprise)[:1]:
+                    is_cheap = len(best.part.sites) <= _SMALL or self.sites.members.is_planar
+                    if is_cheap or null.p_value(best.loop.surprise) <= _HOPELESS:
+                        draft.candidates[1] = self.prover.loops([best], draft, False)
+        if self.question.max_degree > 1:
+            self.prover.voids([Part(own.sites) for own in draft.findings[0]], draft, alpha)
+            draft.findings[2:] = map(_strongest_first, draft.findings[2:])
+
+    def finish(self, prover: Prover) -> None:
+        """What needs all the findings: a lone cluster's radius, the levels, and the next best cuts."""
+        draft = self.draft
+        if len(clusters := draft.findings[0]) == 1:
+            radii = [f.radius for own in draft.findings[1:] for f in own if f.view == prover.view]
+            draft.findings[0] = [prover.lone(clusters[0], radii[0] if radii else None)]
+        elif len(clusters) > 2:
+            draft.ancestors = hierarchy.ancestors(self._merges(clusters))
+        cuts = [leaf.part.sides(leaf.best_cut)[1] for leaf in self.tree.leaves if leaf.best_cut]
+        cuts = [part for part in cuts if part.surprise < null.needed(self.question.alpha)]
+        side = np.zeros(len(draft.membership), np.int64)
+        others = [Feature(*own) for own in sorted(cuts, key=lambda part: -part.surprise)]
+        for label, own in enumerate(others[:_CANDIDATES], 1):
+            side[own.sites] = label
+        draft.candidates[0] = [f for f in prover.clusters(others[:_CANDIDATES], side) if f.bar.high]
