@@ -363,6 +363,37 @@ def test_bad_data(data, metric, cause):
         subrips.persistence(data, metric=metric)
 
 
+@pytest.mark.parametrize("compute", [subrips.find, subrips.persistence, subrips.approximate])
+@pytest.mark.parametrize("huge", [np.nan_to_num(np.inf), 1e301, 1.1e280])
+@pytest.mark.parametrize("form", [np.asarray, squareform, scipy.sparse.csr_array])
+def test_an_entry_near_the_largest_float_is_refused(compute, huge, form):
+    with pytest.raises(subrips.InputError, match=r"Entry \[0, \d+\].* write inf"):
+        compute(form(np.where(MATRIX > 1, huge, MATRIX)), metric="precomputed")
+
+
+@pytest.mark.parametrize("most", [5, 100], ids=["a sample", "all rows"])
+def test_a_function_that_returns_the_largest_float_is_refused(most, monkeypatch):
+    monkeypatch.setattr("subrips.run.given.MAX_MEASURED", most)
+    monkeypatch.setattr("subrips.metric.ground.MAX_MEASURED", most)
+    with pytest.raises(subrips.InputError, match="write inf"):
+        subrips.find(POINTS, metric=lambda x, y: np.nan_to_num(np.inf) if any(x != y) else 0.0)
+
+
+@pytest.mark.parametrize("radius", [1.1e280, 1e300, np.nan_to_num(np.inf)])
+def test_a_radius_near_the_largest_float_is_refused(radius):
+    with pytest.raises(subrips.InputError, match="radius must be"):
+        subrips.find(MATRIX, metric="precomputed", radius=radius)
+
+
+@pytest.mark.parametrize("gap", [np.finfo(np.float32).max, prepare.MAX_MAGNITUDE, np.inf])
+def test_the_largest_entries_allowed_join_at_their_own_radius(gap):
+    group = np.arange(80) // 40
+    matrix = np.where(group[:, None] == group, 1 - np.eye(80), gap)
+    for radius in (min(float(gap), prepare.MAX_MAGNITUDE) * share for share in (0.49, 0.5, 1)):
+        count = 1 if 2 * radius >= float(gap) else 2
+        assert subrips.find(matrix, metric="precomputed", radius=radius).counts[0] == count
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .units import MAX_MAGNITUDE
 
 _TILE = 256
 _IF_POINTS = (
@@ -93,10 +94,12 @@ def tidy(matrix: np.ndarray, single_precision: bool, origin: str = "the distance
         for left in range(top, len(matrix), _TILE):
             upper = matrix[top : top + _TILE, left : left + _TILE]
             lower = matrix[left : left + _TILE, top : top + _TILE].T
+            _check_sizes(upper, (top, left), origin)
             if upper.min() >= 0 and np.array_equal(upper, lower):
                 continue
             for tile, corner in ((upper, (top, left)), (lower.T, (left, top))):
                 _check_signs(tile, corner, tolerance * typical, origin)
+            _check_sizes(lower.T, (left, top), origin)
             greater, lesser = np.maximum(upper, lower), np.minimum(upper, lower)
             apart = lesser < greater * (1 - tolerance) - tolerance * typical
             if apart.any():
@@ -114,7 +117,7 @@ def _typical_entry(matrix: np.ndarray) -> float:
     rows = np.arange(0, len(matrix), max(1, len(matrix) // 16))
     sample = matrix[rows]
     sample[np.arange(len(rows)), rows] = 0.0
-    sample = sample[(sample > 0) & (sample < np.inf)]
+    sample = sample[(sample > 0) & (sample <= MAX_MAGNITUDE)]
     greatest = float(sample.max(initial=0.0))
     others = sample[(sample < greatest) & (sample > 1e-13 * greatest)]
     return float(np.median(others)) if len(others) else greatest
@@ -134,6 +137,18 @@ def _clear_diagonal(matrix: np.ndarray, slack: float, origin: str) -> None:
             f"Entry [{i}, {i}] of {origin} is {value}, but the diagonal must be zero. {_IF_POINTS}"
         )
     np.fill_diagonal(matrix, 0.0)
+
+
+def _check_sizes(tile: np.ndarray, corner: tuple[int, int], origin: str) -> None:
+    """The largest float is a common stand-in for inf, and no radius can be compared with it."""
+    if tile.max() <= MAX_MAGNITUDE or not (huge := (tile > MAX_MAGNITUDE) & (tile < np.inf)).any():
+        return
+    row, column = np.argwhere(huge)[0]
+    raise InputError(
+        f"Entry [{corner[0] + row}, {corner[1] + column}] of {origin} is {tile[row, column]:g}, "
+        f"which is above {MAX_MAGNITUDE:g}. Rescale it, or write inf for a pair that never joins "
+        "(numpy.nan_to_num keeps it with posinf=numpy.inf)."
+    )
 
 
 def _check_signs(tile: np.ndarray, corner: tuple[int, int], slack: float, origin: str) -> None:

@@ -15,12 +15,12 @@ from . import space as spaces
 from .cloud import SPECTRAL, Cloud
 from .distances import CHEBYSHEV, CITYBLOCK, EUCLIDEAN, MATRIX
 from .space import Space
+from .units import MAX_MAGNITUDE
 
 Metric = str | Callable[[np.ndarray, np.ndarray], float]
 
 MAX_POINTS = 5_000_000
 MAX_MATRIX_POINTS = 40_000
-MAX_MAGNITUDE = 1e280  # Leaves room to multiply a distance by (1+ε)².
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
 _NORMS = {
@@ -35,7 +35,7 @@ def prepare(data: Any, metric: Metric, budget: Budget, names: tuple[str, ...] = 
     """Check the data, which is never modified, and order it for the kernels."""
     cloud = check(data, metric, budget, names)
     if cloud.kind == MATRIX:
-        return _of_matrix(cloud.values, cloud.metric)
+        return spaces.of_matrix(cloud.values, cloud.metric)
     _reserve_points(cloud.values, budget)
     return spaces.of_points(cloud)
 
@@ -305,13 +305,3 @@ def _reserve_matrix(side: int, budget: Budget) -> None:
             f"max_memory allows. Raise max_memory. {cure}"
         ) from None
     budget.memory.release(4 * side**2)
-
-
-def _of_matrix(matrix: np.ndarray, metric: str) -> Space:
-    space = spaces.of_matrix(matrix, metric)
-    if space.raw_span > MAX_MAGNITUDE:  # The largest float is a common stand-in for inf.
-        raise InputError(
-            f"The distance matrix has the entry {space.raw_span:g}, which is above "
-            f"{MAX_MAGNITUDE:g}. Rescale it, or write inf for a pair that never joins."
-        )
-    return space

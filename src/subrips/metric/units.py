@@ -7,6 +7,10 @@ import numpy as np
 
 from .cloud import Cloud
 
+# No coordinate and no finite distance is greater. That leaves room to multiply one by (1+ε)², and
+# keeps every finite raw distance below the bound at which `Unit.raw` stops.
+MAX_MAGNITUDE = 1e280
+
 # Coordinates are scaled by a power of two, which rounds nothing, until their extent is near this
 # power. Squares then neither overflow nor vanish, whatever the caller's unit.
 _EXTENT_EXPONENT = 400
