@@ -11,7 +11,11 @@ from ...metric.members import ROUNDING, Members, Steps, blocks_within, measure
 
 
 class Joins(NamedTuple):
-    """Two symmetric relations, with a row of words for each member. For points they agree."""
+    """Two symmetric relations, with a row of words for each member. For points they agree.
+
+    A cell that is wider than the diameter is surely joined to nothing. So a set of members that
+    are surely joined two by two is a clique of their points.
+    """
 
     surely: np.ndarray  # All pairs of their points are within the diameter.
     possibly: np.ndarray  # Some pair may be.
@@ -59,9 +63,10 @@ def _join(
             measure(members, x, low, high, row)
             surely = possibly = ZERO
             for k in range(high - low):
-                slack = spread[at(x)] + spread[at(low + k)]
-                slack += diameter * ROUNDING if slack else 0.0
-                surely |= ONE << np.uint64(k) if row[k] + slack <= diameter else ZERO
+                one, other = spread[at(x)], spread[at(low + k)]
+                rounding = diameter * ROUNDING if one + other else 0.0
+                slack, widest = one + other + rounding, 2 * max(one, other) + rounding
+                surely |= ONE << np.uint64(k) if max(row[k] + slack, widest) <= diameter else ZERO
                 possibly |= ONE << np.uint64(k) if row[k] - slack <= diameter else ZERO
             joins.surely[x, w], joins.possibly[x, w] = surely, possibly
 

@@ -68,7 +68,10 @@ def cliques(rows: np.ndarray, plan: Plan, budget: Budget) -> Sets:
 
 
 def hasty_cliques(rows: np.ndarray, order: np.ndarray, found: Sets, budget: Budget) -> Sets:
-    """A clique for each member that is in none yet, made of the most crowded ones that fit."""
+    """A clique for each member that is in none yet, made of the most crowded ones that fit.
+
+    Only the members in `order` are checked. The others must be joined to nothing, as in `Joins`.
+    """
     width = rows.shape[1]
     held, allowed = np.zeros((2, width), np.uint64)
     np.bitwise_or.at(held, found.block, found.word)
