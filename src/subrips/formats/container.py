@@ -15,6 +15,7 @@ import numpy as np
 
 from ..errors import InputError, LimitError
 from ..kernel.machine import memory_limit
+from ..kernel.waiting import result_of
 from ..version import __version__
 from .atomic import Destination, replacing
 
@@ -116,7 +117,7 @@ def _each(function: Callable[[Any], Any], items: Iterable[Any], size: int) -> li
         return list(map(function, items))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
     try:
-        return list(pool.map(function, items))
+        return [result_of(future) for future in [pool.submit(function, item) for item in items]]
     finally:
         pool.shutdown(cancel_futures=True)
 

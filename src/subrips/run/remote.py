@@ -14,6 +14,7 @@ from typing import Any
 
 from ..kernel import machine
 from ..kernel.budget import Budget
+from ..kernel.waiting import result_of
 from ..metric.space import Space
 from . import task
 from .task import SPACE, Task, WorkerLost
@@ -161,7 +162,7 @@ class _Dask(Remote):
         )
         # Its result is kept, because a worker that holds nothing may be retired at any moment.
         self._summons = self._client.submit(int, pure=False)
-        self._summons.result()
+        result_of(self._summons)
 
     def close(self) -> None:
         super().close()
@@ -194,9 +195,9 @@ class _Sent:
         with _noticing_deaths():
             for _ in range(_ATTEMPTS - 1):
                 with suppress(_SpaceMissing, CancelledError):
-                    return self._future.result().content
+                    return result_of(self._future).content
                 self._future = self._remote.submit(self._call, self._needs_space, True)
-            return self._future.result().content
+            return result_of(self._future).content
 
     def cancel(self) -> None:
         """Once only: the collector may close a stream later, on Dask's own event loop."""

@@ -1,13 +1,15 @@
 """Where tasks run: on this process's threads, and perhaps on the caller's executor."""
 
 import time
+import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ..kernel.budget import Budget, Exhausted
+from ..kernel.waiting import result_of, wait_for
 from ..metric.space import Space
 from .remote import Remote, remote_for
 from .task import SPACE, Task, call
@@ -60,6 +62,7 @@ class Workers:
 
     def __init__(self, threads: int, executor: Any, space: Space | None) -> None:
         self._pool = ThreadPoolExecutor(threads, "subrips")
+        self._futures: weakref.WeakSet[Future] = weakref.WeakSet()
         self._space = space
         self._seconds: dict[Callable[..., Any], float] = {}
         self._remote: Remote | None = None if executor is None else remote_for(executor, space)
@@ -78,7 +81,9 @@ class Workers:
         work = partial(self._timed, function, arguments, budget.for_task())
         if function in _compiled and self._seconds.get(function, 0.0) < _BRIEF_SECONDS:
             return _Later(work)
-        return self._pool.submit(work)
+        future = self._pool.submit(work)
+        self._futures.add(future)
+        return _OnThread(future)
 
     def _timed(self, function: Callable[..., Any], arguments: tuple, budget: Budget) -> Any:
         start = time.perf_counter()
@@ -96,7 +101,10 @@ class Workers:
         """Wait until no thread of ours is at work, and call off the tasks that are elsewhere."""
         if self._remote:
             self._remote.close()
-        self._pool.shutdown(cancel_futures=True)
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        for future in list(self._futures):
+            wait_for(future)
+        self._pool.shutdown()
         self._pool = ThreadPoolExecutor(self.threads, "subrips")
 
 
@@ -106,6 +114,13 @@ class Crew(NamedTuple):
     workers: Workers
     budget: Budget
     ahead: int
+
+
+class _OnThread:
+    """A task that runs on a thread of the pool."""
+
+    def __init__(self, future: Future) -> None:
+        self.result, self.cancel = partial(result_of, future), future.cancel
 
 
 class _Later:
