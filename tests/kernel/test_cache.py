@@ -41,6 +41,18 @@ SCRIPT = """
     [made] = [kind(21) for name, kind in vars(pair).items() if name in ("Pair", "Couple")]
     print(caller.answer(made), sum(caller.answer.stats.cache_hits.values()))
 """
+# Permissions would not stop a test that runs as root.
+READ_ONLY = """
+    import errno, os, sys
+
+    def refuse(event, arguments):
+        writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        if writes or event in ("os.mkdir", "os.remove", "os.rename"):
+            if str(arguments[0]).startswith(os.environ["READ_ONLY"]):
+                raise OSError(errno.EROFS, "Read-only file system")
+
+    sys.addaudithook(refuse)
+"""
 
 
 def python(script, **variables):
@@ -54,14 +66,21 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
-@pytest.mark.parametrize("cache", ["beside the package", "NUMBA_CACHE_DIR"])
-def test_an_upgrade_runs_the_new_callee_and_removes_the_stale_files(tmp_path, cache):
+def installed(folder):
     """The wheel is pure, so to install it is to copy its files."""
-    package = tmp_path / "site-packages" / "subrips"
+    package = folder / "site-packages" / "subrips"
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(subrips.__file__).parent, package, ignore=ignored)
     for name, text in FILES.items():
         (package / name).write_text(textwrap.dedent(text))
+    return package
+
+
+@pytest.mark.parametrize(
+    "cache", ["beside the package", pytest.param("NUMBA_CACHE_DIR", marks=pytest.mark.slow)]
+)
+def test_an_upgrade_runs_the_new_callee_and_removes_the_stale_files(tmp_path, cache):
+    package = installed(tmp_path)
     variables = {"PYTHONPATH": str(package.parent)}
     if cache == "NUMBA_CACHE_DIR":
         variables[cache] = str(tmp_path / "cache")
@@ -84,6 +103,32 @@ def test_an_upgrade_runs_the_new_callee_and_removes_the_stale_files(tmp_path, ca
     assert run()[:2] == (210, False)
 
 
+@pytest.mark.parametrize(
+    ("filled", "writable"),
+    [
+        ("beside the package", "nothing"),
+        ("beside the package", "NUMBA_CACHE_DIR"),
+        pytest.param("beside the package", "the user's cache", marks=pytest.mark.slow),
+        pytest.param("NUMBA_CACHE_DIR", "nothing", marks=pytest.mark.slow),
+    ],
+)
+def test_a_filled_cache_is_used_though_it_is_read_only(tmp_path, filled, writable):
+    image, scratch = tmp_path / "image", tmp_path / "scratch"
+    package, home = installed(image), str(scratch if writable == "the user's cache" else image)
+    variables = {"PYTHONPATH": str(package.parent), "HOME": home, "XDG_CACHE_HOME": home}
+    if filled == "NUMBA_CACHE_DIR":
+        variables[filled] = str(image / "cache")
+    assert python(SCRIPT, **variables) == ["42", "0"]
+    os.utime(package / "caller.py", (1e9, 1e9))  # An image rounds or resets the times of files.
+
+    if writable == "NUMBA_CACHE_DIR":
+        variables[writable] = str(scratch)
+    variables["READ_ONLY"] = str(image)
+    script = READ_ONLY + SCRIPT + "    print(caller.answer((0.5,)))"  # A type that is not there.
+    assert python(script, **variables) == ["42", "1", "1.0"]
+    assert len(list(scratch.rglob("*.nbc"))) == (writable != "nothing")
+
+
 def test_other_peoples_functions_compile_as_before():
     script = """
         import numba
@@ -93,7 +138,7 @@ def test_other_peoples_functions_compile_as_before():
             return sum(map(len, event._registered.values()))
 
         before = listeners()
-        import subrips
+        from subrips import find, persistence
 
         names = {}
         exec("def double(x): return 2 * x", names)

@@ -10,7 +10,7 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from .budget import Budget
@@ -46,13 +46,16 @@ def lowest_bit(word: Any) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
-def _as_instruction(function: Callable[[Any], int], build: Callable[[Any, Any], Any]) -> None:
+def _as_instruction(function: Callable[[Any], int], build: Callable[..., Any]) -> None:
     type_callable(function)(lambda context: lambda word: types.int64(types.uint64))
-    lower_builtin(function, types.uint64)(lambda context, builder, _, args: build(builder, *args))
+
+    @lower_builtin(function, types.uint64)
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return build(builder, *args, context.get_constant(types.boolean, True))
 
 
-_as_instruction(popcount, lambda builder, word: builder.ctpop(word))
-_as_instruction(lowest_bit, lambda builder, word: builder.cttz(word, cgutils.true_bit))
+_as_instruction(popcount, lambda builder, word, true: builder.ctpop(word))
+_as_instruction(lowest_bit, lambda builder, word, true: builder.cttz(word, true))
 
 
 @helper

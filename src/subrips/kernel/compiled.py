@@ -8,9 +8,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
-from .cache import keep_on_disk
-from .inlined import teach
+from .private import require, unless_moved
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,6 +24,13 @@ truth = cast(Callable[[Any], bool], np.bool_)
 
 _njit: Any = numba.njit  # Its stubs lack the options that we use.
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+with unless_moved():
+    from numba.core.registry import cpu_target
+
+    require(cpu_target.options, "_nrt", "no_cfunc_wrapper")
+    _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and that works in arrays that it is given.
@@ -31,14 +38,21 @@ def kernel(function: Function) -> Function:
     It cannot allocate or return an array. In exchange it counts no references, which would
     cost more than the arithmetic in our loops, and the budget sees all the memory that it uses.
     """
-    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
-    compiled = _njit(**options)(function)
+    compiled = _njit(nogil=True, **_OPTIONS)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
-        keep_on_disk(compiled)
+        with unless_moved():  # Then nothing is cached: Numba's own cache would run stale callees.
+            from .cache import keep_on_disk
+
+            keep_on_disk(compiled)
     return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it, by position. It cannot allocate either."""
-    teach(function)
+    with unless_moved():
+        from .inlined import teach
+
+        teach(function, _OPTIONS)
+        return function
+    register_jitable(**_OPTIONS)(function)
     return function

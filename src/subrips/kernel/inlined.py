@@ -9,11 +9,19 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from numba.core import compiler, types
+import numba
+from numba import types
+from numba.core import compiler
+from numba.core.base import BaseContext
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin
+
+from .private import require, unless_moved
+
+require(BaseContext, "add_linking_libs", "call_internal")
+require(compiler.CompileResult, "signature", "library", "fndesc")
 
 
 class _Unfinished(JITCodeLibrary):
@@ -36,18 +44,29 @@ class _Flags(compiler.Flags):
         return isinstance(other, _Flags) and self._values == other._values
 
 
-def teach(function: Callable[..., Any]) -> None:
-    """Let compiled code call a plain function, with arguments by position."""
+def teach(function: Callable[..., Any], options: dict[str, Any]) -> None:
+    """Let compiled code call a plain function, with arguments by position.
+
+    The options are those for `njit`, should the short way be closed.
+    """
+
+    @cache
+    def compiled(args: tuple) -> Any:
+        with unless_moved():
+            return _unfinished(function, args)
+        whole = numba.njit(**options)(function)
+        whole.compile(args)
+        return whole.overloads[args]
 
     class Typing(AbstractTemplate):
         key = function
 
         def generic(self, args: tuple, keywords: dict) -> Any:
             widened = tuple(map(_widened, args))
-            return signature(_compiled(function, widened).signature.return_type, *widened)
+            return signature(compiled(widened).signature.return_type, *widened)
 
     def call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        found = _compiled(function, sig.args)
+        found = compiled(sig.args)
         context.add_linking_libs([found.library])
         return context.call_internal(builder, found.fndesc, sig, args)
 
@@ -57,14 +76,16 @@ def teach(function: Callable[..., Any]) -> None:
 
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
-    return types.int64 if kind in types.signed_domain else kind
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
-@cache
-def _compiled(function: Callable[..., Any], args: tuple) -> Any:
+def _unfinished(function: Callable[..., Any], args: tuple) -> Any:
     flags: Any = _Flags()
+    require(flags, "no_compile", "no_cpython_wrapper", "no_cfunc_wrapper", "forceinline", "nrt")
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
     flags.nrt, flags.error_model = False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context
     library = _Unfinished(contexts[1].codegen(), function.__qualname__)
+    require(library, "_finalized")
+    require(flags, "_values")
     return compiler.compile_extra(*contexts, function, args, None, flags, {}, library)

@@ -21,7 +21,8 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core.dispatcher import Dispatcher
+
+from .private import require, unless_moved
 
 _MOST_ASSISTANTS = 5  # With more, all wait for the one that has the largest kernel.
 _PATIENCE_SECONDS = 120
@@ -70,7 +71,8 @@ class Assistants:
     """The processes that run `python -m *command FOLDER`, once they are needed."""
 
     def __init__(self, command: list[str], count: int) -> None:
-        self.count = min(count, _MOST_ASSISTANTS) if _can_start_python() else 0
+        can_assist = count > 0 and _can_start_python() and _can_rehearse()
+        self.count = min(count, _MOST_ASSISTANTS) if can_assist else 0
         self._command, self._processes = command, list[subprocess.Popen]()
         self._folder: tempfile.TemporaryDirectory | None = None
 
@@ -124,6 +126,16 @@ def _can_start_python() -> bool:
     return is_python and not getattr(sys, "frozen", False)
 
 
+def _can_rehearse() -> bool:
+    with unless_moved():
+        from numba.core.dispatcher import Dispatcher
+
+        require(Dispatcher, "_compile_for_args", "typeof_pyval")
+        require(numba.config, "CACHE_DIR")
+        return True
+    return False
+
+
 current: Assistants | None = None  # Those of the first job that is still running.
 
 
@@ -153,6 +165,8 @@ def assist(job: Callable[[], object], folder: str) -> None:
 
 def rehearsed(job: Callable[[], object]) -> Program:
     """Run a job with its kernels interpreted, in a process that has compiled none."""
+    from numba.core.dispatcher import Dispatcher
+
     calls: dict[Any, dict[tuple, None]] = {}
 
     def interpret(kernel: Any, *arguments: Any) -> Any:
