@@ -1,24 +1,34 @@
-"""What release c644438 offered still works.
+"""What the releases c644438 and fcc0c6b offered still works.
 
-The files in `data/` were written by that release, and are never to be written again: a saved
-result, its answers, and every name in its reference with the parameters that it had.
+Each file in `data/` was written by the release in its name, and is never to be written again: a
+saved result, its answers, every name in the reference with its parameters, and the command's flags.
 """
 
+import argparse
 import inspect
 import json
+import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import subrips
 import subrips.plots
-from subrips.sklearn import SubdivisionRips
+from subrips.cli.arguments import parser
+from subrips.readers.read import FORMATS
+from subrips.sklearn import SubdivisionClustering, SubdivisionRips
 
 DATA = Path(__file__).parent / "data"
 ANSWERS = json.loads((DATA / "c644438-ranks.json").read_text())
-INTERFACE = json.loads((DATA / "c644438-interface.json").read_text())
+INTERFACES = {
+    release: json.loads((DATA / f"{release}-interface.json").read_text())
+    for release in ("c644438", "fcc0c6b")
+}
+FLAGS = json.loads((DATA / "fcc0c6b-flags.json").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +57,11 @@ def instances(saved):
     """Something that has the members, for each name under which the reference listed some."""
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1.0]])
     nerve = subrips.nerve(subrips.approximate(square, epsilon=0.25))
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 2)), columns=["x", "y"])
+    found = subrips.find(frame)
     made = {
+        "Findings": found,
+        "Finding": found[0][0],
         "Persistence": saved,
         "Module": saved[1],
         "Feature": saved[1].features()[0],
@@ -58,6 +72,7 @@ def instances(saved):
         "Bifiltration": nerve.to_bifiltration(),
         "LimitError": subrips.LimitError("over"),
         "sklearn.SubdivisionRips": SubdivisionRips().fit([square]),
+        "sklearn.SubdivisionClustering": SubdivisionClustering().fit(frame),
     }
     assert all(isinstance(thing, public(name)) for name, thing in made.items())
     return made | {"read": subrips.read(DATA.parents[1] / "examples" / "ring.csv")}
@@ -67,17 +82,55 @@ def public(name):
     return reduce(getattr, name.split("."), subrips)
 
 
-@pytest.mark.parametrize("name", INTERFACE)
-def test_a_name_is_still_there_and_takes_the_same_calls(instances, name):
-    path = name.removeprefix("subrips.")
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in INTERFACES for name in INTERFACES[release]]
+)
+def test_a_name_is_still_there_and_takes_the_same_calls(instances, release, name):
+    path, before = name.removeprefix("subrips."), INTERFACES[release][name]
     owner, _, member = path.rpartition(".")
     thing = getattr(instances[owner], member) if owner in instances else public(path)
-    if INTERFACE[name] is None:
+    if before is None:
         return
     parameters = list(inspect.signature(thing).parameters.values())
     now = [
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters
     ]
-    assert [entry for entry in now if entry in INTERFACE[name]] == INTERFACE[name]
-    added = [entry for entry in now if entry not in INTERFACE[name]]
+    assert [entry for entry in now if entry in before] == before
+    added = [entry for entry in now if entry not in before]
     assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in added)
+
+
+def arguments_of(command):
+    """Each flag and positional argument of a parser and of its commands, as "find --radius"."""
+    found = {}
+    for action in command._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, inner in action.choices.items():
+                found |= {f"{name} {flag}": own for flag, own in arguments_of(inner).items()}
+        else:
+            found |= dict.fromkeys(action.option_strings or [action.metavar], action)
+    return found
+
+
+@pytest.mark.parametrize("flag", FLAGS)
+def test_a_flag_is_still_there_and_takes_the_same_values(flag):
+    action, before = arguments_of(parser())[flag], FLAGS[flag]
+    assert (action.nargs != 0, action.default) == (before["takes_value"], before["default"])
+    assert action.required <= before["required"]
+    assert set(before["choices"]) <= set(action.choices or FORMATS)
+
+
+def test_no_new_flag_is_required():
+    assert {flag for flag, own in arguments_of(parser()).items() if own.required} <= set(FLAGS)
+
+
+def test_the_names_need_no_import_but_that_of_the_package():
+    script = """if True:
+        import subrips
+        assert set(subrips.__all__) <= set(dir(subrips))
+        print(subrips.readers.dataset.Dataset.__name__)
+        from subrips import *
+        print(find.__name__, hasattr(subrips, "fnid"))
+    """
+    said = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert said.split() == ["Dataset", "find", "False"]
