@@ -15,12 +15,13 @@ from pathlib import Path
 import numpy as np
 
 from common import print_table, timed
-from release import RELEASE, ROOT
 from runs import COLUMNS, measure
 
+ROOT = Path(__file__).resolve().parents[1]
 SHAPES = {"ring": "Ring", "links": "Two linked rings", "torus": "Torus"}
 PATIENCE = 60  # Seconds for GUDHI and for HDBSCAN.
-_IMPORTS = "import subrips.cli, numba, scipy.linalg, scipy.sparse.csgraph; numba.njit(lambda: 0)()"
+_IMPORTS = "import subrips.cli.arguments, subrips.cli.commands, scipy.linalg, scipy.sparse.csgraph"
+_IMPORTS += "; import numba; numba.njit(lambda: 0)()"
 
 
 def cell(found):
@@ -78,28 +79,23 @@ def small(is_quick):
 
 
 def first(is_quick):
-    """Both packages are copied, so that both have Python's bytecode and neither has kernels."""
+    """The package is copied, so that it has Python's bytecode and no kernels."""
+    commands, repeats = (["find"], 1) if is_quick else (["find", "find --jobs 1", "compute"], 2)
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        old, new = Path(folder, "src"), Path(folder, "new")
-        shutil.copytree(ROOT / "src", new, ignore=shutil.ignore_patterns("__pycache__"))
-        runs = [(f"`compute` at {RELEASE}", old, "compute"), ("`find`", new, "find")]
-        if not is_quick:
-            runs += [("`find --jobs 1`", new, "find --jobs 1"), ("`compute`", new, "compute")]
-        for source in (old, new):  # This leaves bytecode, as installing does.
-            _command(source, ["-c", _IMPORTS], folder, tempfile.mkdtemp(dir=folder))
-        repeats = 1 if is_quick else 2
+        source = Path(folder, "src")
+        shutil.copytree(ROOT / "src", source, ignore=shutil.ignore_patterns("__pycache__"))
+        # This leaves bytecode, as installing does.
+        _command(source, ["-c", _IMPORTS], folder, tempfile.mkdtemp(dir=folder))
         times = [
             np.min([_first_and_later(source, command, folder) for _ in range(repeats)], axis=0)
-            for _, source, command in runs
+            for command in commands
         ]
     print("The command on `examples/ring.csv`, with an empty cache and then again:\n")
     print_table(
-        ["Command", "First run", f"Share of {RELEASE}'s", "Later runs"],
+        ["Command", "First run", "Later runs"],
         (
-            [title, f"{cold:.3g} s", f"{cold / times[0][0]:.2f}", f"{warm:.3g} s"]
-            for (title, *_), (cold, warm) in zip(runs, times)
+            [f"`{command}`", f"{cold:.3g} s", f"{warm:.3g} s"]
+            for command, (cold, warm) in zip(commands, times)
         ),
     )
 

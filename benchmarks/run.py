@@ -14,7 +14,7 @@ from pathlib import Path
 # Each script's arguments for a whole run, and for a quick one.
 SCRIPTS = {
     "million": ("", "--quick"),
-    "release": ("", "--quick"),
+    "scaling": ("", "--quick"),
     "speed": ("", "--quick"),
     "travel": ("", "--quick"),
     "accuracy": ("", "--quick"),
