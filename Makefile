@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench bench-quick multipers
+.PHONY: demo test test-all lint docs bench bench-quick multipers
 
 demo: .venv/has-base
 	$(BIN)/subrips find examples/ring.csv --plot demo.png
 
+# A process to a core, each with whole files, whose tests share their costly fixtures.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n logical --maxprocesses 8 --dist loadfile
+
 test: .venv/has-test
-	$(BIN)/pytest
+	$(PYTEST) -m 'not slow'
+
+test-all: .venv/has-test
+	$(PYTEST)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -34,6 +34,7 @@ def write(path, points):
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
+@pytest.mark.sweep(quick=1)
 def test_the_scripts_run(script, tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     turn = rng.uniform(0, 2 * np.pi, 200)

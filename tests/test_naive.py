@@ -8,6 +8,7 @@ import naive
 
 
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=1)
 def test_the_nerve_of_cliques_has_the_ranks_of_the_barycentric_subdivision(kind):
     loops = 0
     for seed in range(16):

@@ -70,6 +70,7 @@ def test_flawed_real_data_joins_up_in_the_end(public_data, name):
         ("sphere_3_192.lower_distance_matrix", (1, 0, 1)),
     ],
 )
+@pytest.mark.slow
 def test_find_has_the_known_counts(public_data, name, counts):
     dataset = subrips.read(public_data / name)
     assert subrips.find(dataset, max_degree=len(counts) - 1).counts == counts

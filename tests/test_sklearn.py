@@ -33,6 +33,7 @@ def clouds(seed, count, sizes=(30, 50)):
     return [cloud(rng, label, rng.integers(*sizes)) for label in labels], labels
 
 
+@pytest.mark.slow
 def test_a_pipeline_tells_circles_from_discs_with_30_percent_outliers():
     model = make_pipeline(SubdivisionRips(degrees=[1]), LogisticRegression())
     model.fit(*clouds(0, 20, (300, 400)))
@@ -109,6 +110,7 @@ def test_jobs_pickling_and_cloning_change_nothing():
         clone(model).transform(X)
 
 
+@pytest.mark.slow
 def test_a_grid_search_finds_the_density_that_can_see():
     pipeline = make_pipeline(SubdivisionRips(degrees=[1], n_radii=8), LogisticRegression())
     grid = {"subdivisionrips__densities": [[1.0], [0.02, 0.04]]}

@@ -61,6 +61,7 @@ def lines(rng, reach):
 
 
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=2)
 def test_bars_count_the_ranks_along_the_line(kind):
     rng, bars = np.random.default_rng(0), [0, 0]
     for seed, epsilon in enumerate([0, 0.1, 0.25, 0.05, 0]):

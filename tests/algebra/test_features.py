@@ -24,6 +24,7 @@ def inside(feature, matrix):
 
 @pytest.mark.parametrize("epsilon", [0, 0.1])
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=3)
 def test_features_are_alive_in_the_exact_module(kind, epsilon):
     loops = 0
     for seed in range(8):
@@ -42,6 +43,7 @@ def test_features_are_alive_in_the_exact_module(kind, epsilon):
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.1, 0.25])
+@pytest.mark.sweep(quick=1)
 def test_a_loop_is_a_closed_walk_that_goes_round_the_hole(epsilon):
     seen = 0
     for seed in range(5):
@@ -60,6 +62,7 @@ def test_a_loop_is_a_closed_walk_that_goes_round_the_hole(epsilon):
 
 
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=2)
 def test_a_loop_at_density_one_bounds_nothing_while_it_lives(kind):
     seen = 0
     for seed in range(10):

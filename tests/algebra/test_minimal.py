@@ -115,6 +115,7 @@ def test_running_out_of_room_changes_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=2)
 def test_small_inputs_in_degrees_0_and_1(kind):
     rng, maps, syzygies = np.random.default_rng(1), Counter(), Counter()
     for seed, epsilon in enumerate([0, 0.1, 0.25, 0.05, 0.5, 0.15]):

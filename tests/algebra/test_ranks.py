@@ -53,6 +53,7 @@ def share_of_non_zero(found):
 
 @pytest.mark.parametrize("epsilon", [0, 0.05, 0.25])
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=3)
 def test_ranks_of_clusters_and_loops(kind, epsilon):
     found = []
     for seed in range(12):
@@ -66,6 +67,7 @@ def test_ranks_of_clusters_and_loops(kind, epsilon):
 
 
 @pytest.mark.parametrize("epsilon", [0.1, 0.25, 0.5])
+@pytest.mark.sweep(quick=1)
 def test_ranks_on_clouds_with_many_facets(epsilon):
     found = []
     for seed in range(4):
@@ -84,6 +86,7 @@ def test_ranks_on_clouds_with_many_facets(epsilon):
 
 @pytest.mark.parametrize("epsilon", [0, 0.02])
 @pytest.mark.parametrize("degree", [2, 3])
+@pytest.mark.sweep(quick=1)
 def test_ranks_of_voids(degree, epsilon):
     found = []
     for seed in range(12 if degree == 2 else 3):
@@ -101,6 +104,7 @@ def test_ranks_of_voids(degree, epsilon):
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.1])
+@pytest.mark.sweep(quick=1)
 def test_ranks_of_voids_in_random_dissimilarities(epsilon):
     found = []
     for seed in range(12):
@@ -142,6 +146,7 @@ def test_a_simplex_is_present_when_its_diameter_is_exactly_twice_the_radius():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sweep(quick=2)
 def test_density_one_is_ripser(seed):
     ripser = pytest.importorskip("ripser").ripser
     rng = np.random.default_rng(seed)
@@ -154,6 +159,7 @@ def test_density_one_is_ripser(seed):
 
 
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=1)
 def test_clusters_are_clique_percolation(kind):
     for seed in range(4):
         data, metric, matrix = cases.small(kind, seed, n=18)

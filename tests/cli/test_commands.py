@@ -161,6 +161,7 @@ def test_a_cluster_may_get_its_workers_later(run):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/stdin and /dev/stdout")
+@pytest.mark.slow
 def test_redirected_files_are_not_lost(tmp_path):
     table, log = tmp_path / "in.csv", tmp_path / "log"
     table.write_text("0,0\n3,4\n9,9\n")

@@ -62,5 +62,6 @@ def test_ctrl_c_prints_no_traceback(moment, manner):
     assert (done.returncode, done.stderr) == (130, "subrips: Interrupted.\n")
 
 
+@pytest.mark.slow
 def test_a_job_in_the_background_ignores_it():
     assert interrupted("numpy", "plainly", signal.SIG_IGN).returncode == 0

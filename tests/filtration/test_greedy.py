@@ -44,6 +44,7 @@ def check_contract(filtration, matrix):
 
 @pytest.mark.parametrize("epsilon", [0, 0.03, 0.25, 0.5, 1, 7])
 @pytest.mark.parametrize("kind", cases.KINDS)
+@pytest.mark.sweep(quick=6)
 def test_the_contract_on_small_inputs(kind, epsilon):
     for seed in range(6):
         data, metric, matrix = cases.small(kind, seed)
@@ -61,6 +62,7 @@ def clumps(seed, dimension=2):
 
 @pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev", "sqeuclidean"])
 @pytest.mark.parametrize("epsilon", [0.25, 0.6])
+@pytest.mark.sweep(quick=1)
 def test_the_contract_where_cells_hold_many_points(metric, epsilon):
     points = clumps(1)
     filtration = subrips.approximate(points, metric=metric, epsilon=epsilon)
@@ -76,6 +78,7 @@ def test_the_contract_where_close_points_differ_in_their_far_distances():
 
 
 @pytest.mark.parametrize(("dimension", "epsilon"), [(2, 0.25), (2, 0.4), (3, 0.4), (6, 0.5)])
+@pytest.mark.sweep(quick=1)
 def test_random_cliques_of_a_large_cloud_are_covered(dimension, epsilon):
     rng = np.random.default_rng(dimension)
     points = rng.normal(size=(1200 if dimension == 2 else 500, dimension))
@@ -134,6 +137,7 @@ def balls_at_random(monkeypatch):
 
 @pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev"])
 @pytest.mark.parametrize(("dimension", "epsilon"), [(1, 0.3), (2, 0.25), (2, 0.45), (3, 0.45)])
+@pytest.mark.sweep(quick=2)
 def test_the_contract_with_balls_on_a_lattice(balls_at_random, metric, dimension, epsilon):
     points = clumps(3, dimension)
     filtration = subrips.approximate(points, metric=metric, epsilon=epsilon, n_jobs=1)
@@ -149,6 +153,7 @@ def test_balls_among_coordinates_that_are_large_for_their_distances(balls_at_ran
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "ties", "repeats"])
+@pytest.mark.sweep(quick=1)
 def test_certificates_with_balls_are_bounds_on_the_exact_ranks(balls_at_random, kind):
     proven = 0
     for seed in range(1, 9):
@@ -177,6 +182,7 @@ WIDEST = {
 
 
 @pytest.mark.parametrize(("metric", "dimension"), WIDEST)
+@pytest.mark.sweep(quick=3)
 def test_a_ball_holds_the_widest_sets_wherever_they_lie(metric, dimension):
     rng, shape = np.random.default_rng(0), np.array(WIDEST[metric, dimension], float)
     assert cdist(shape, shape, metric).max() == pytest.approx(1)
@@ -194,6 +200,7 @@ def test_a_ball_holds_the_widest_sets_wherever_they_lie(metric, dimension):
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev"])
+@pytest.mark.sweep(quick=1)
 def test_the_contract_with_tiles(metric, monkeypatch):
     for name, value in {"_SMALLEST": 12, "_NARROW": 1, "_OVERLAP": 0.3}.items():
         monkeypatch.setattr(tiles, name, value)
@@ -218,6 +225,7 @@ def test_the_facets_of_a_coarse_scale_do_not_multiply_with_the_points():
     ("metric", "dimension", "epsilon"),
     [("euclidean", 1, 0.3), ("euclidean", 2, 0.25), ("cityblock", 3, 0.6), ("chebyshev", 2, 0.4)],
 )
+@pytest.mark.sweep(quick=1)
 def test_the_scales_of_sparse_data_are_exact_and_few(metric, dimension, epsilon, monkeypatch):
     points = clumps(6, dimension)[np.arange(200) % 130]  # With repeats.
     matrix = cdist(points, points, metric)

@@ -48,6 +48,7 @@ def as_lists(filtration):
 
 
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)
+@pytest.mark.sweep(quick=1)
 def test_the_contract_holds(kind):
     for seed, epsilon in product(range(4), (0, 1e-15, 0.1, 0.5, 1, 2, 4, 1e6)):
         case = cases.small(kind, seed)
@@ -195,6 +196,7 @@ def test_a_search_can_be_cancelled():
 
 
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)
+@pytest.mark.sweep(quick=1)
 def test_ranks_are_exact_at_zero_and_certified_ones_never_above(kind):
     loops = certified = 0
     for seed in range(6):

@@ -157,6 +157,7 @@ def test_the_number_of_radii_is_linear_whatever_the_spread():
 
 
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)
+@pytest.mark.sweep(quick=1)
 def test_the_filtration_is_interleaved_with_rips(kind):
     inexact = 0
     for case, epsilon in samples(kind):
@@ -189,6 +190,7 @@ def assert_as_written(case, epsilon):
 
 
 @pytest.mark.parametrize("kind", cases.METRIC_KINDS)
+@pytest.mark.sweep(quick=1)
 def test_facets_and_parents_are_those_of_the_text(kind):
     for seed, epsilon in product(range(4), (0, 0.113, 0.317, 0.731, 2.71)):  # These make no ties.
         assert len(assert_as_written(cases.small(kind, seed, 9 + 3 * seed), epsilon)) >= 2

@@ -233,6 +233,7 @@ def test_the_parts_of_a_result_pickle(result):
     )
 
 
+@pytest.mark.slow
 def test_joblib_returns_and_stores_results(result, tmp_path):
     options = {"epsilon": 0.05, "max_degree": 2, "max_radius": 1.1}
     task = joblib.delayed(subrips.persistence)(sphere_and_ring(), **options)

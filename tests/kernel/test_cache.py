@@ -106,7 +106,7 @@ def test_an_upgrade_runs_the_new_callee_and_removes_the_stale_files(tmp_path, ca
 @pytest.mark.parametrize(
     ("filled", "writable"),
     [
-        ("beside the package", "nothing"),
+        pytest.param("beside the package", "nothing", marks=pytest.mark.slow),
         ("beside the package", "NUMBA_CACHE_DIR"),
         pytest.param("beside the package", "the user's cache", marks=pytest.mark.slow),
         pytest.param("NUMBA_CACHE_DIR", "nothing", marks=pytest.mark.slow),

@@ -58,6 +58,7 @@ def python(script, *arguments, **variables):
 
 
 @pytest.mark.parametrize(("fate", "hits"), [("lives", b"1"), ("dies", b"0")])
+@pytest.mark.sweep(quick=1)
 def test_what_an_assistant_compiles_is_loaded_and_the_rest_is_compiled(tmp_path, fate, hits):
     package, scratch = tmp_path / "subrips", tmp_path / "scratch"
     ignored = shutil.ignore_patterns("__pycache__")

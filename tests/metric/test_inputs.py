@@ -58,6 +58,7 @@ def test_a_named_metric_is_the_one_of_scikit_learn(metric):
 
 
 @pytest.mark.parametrize("metric", ["cosine", "seuclidean", "mahalanobis", "canberra"])
+@pytest.mark.sweep(quick=1)
 def test_a_large_matrix_is_built_in_blocks_with_the_same_entries(metric):
     points = np.random.default_rng(1).normal(size=(2700, 15))
     same(pairwise.by_name(points, metric), squareform(pdist(points, metric)))
@@ -238,6 +239,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("metric", ["euclidean", "precomputed", "sqeuclidean"])
+@pytest.mark.sweep(quick=12)
 def test_every_form_of_array_works_and_is_left_alone(form, metric):
     values = np.round(40 * MATRIX if metric == "precomputed" else 40 * POINTS + 100)
     data = FORMS[form](values)

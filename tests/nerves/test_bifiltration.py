@@ -57,6 +57,7 @@ def read_blocks(path):
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=3)
 def test_every_map_is_an_inclusion_of_complexes(construction, kind):
     for _, nerve in nerves(construction, kind):
         bifiltration = nerve.to_bifiltration()
@@ -72,6 +73,7 @@ def test_every_map_is_an_inclusion_of_complexes(construction, kind):
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=2)
 def test_ranks_are_those_of_the_semifiltration(construction, kind):
     """Also in the top degree, where they are the skeleton's and no longer the module's."""
     loops = shrinking = 0
@@ -92,6 +94,7 @@ def test_ranks_are_those_of_the_semifiltration(construction, kind):
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=3)
 def test_the_smaller_star_is_coned(construction, kind, monkeypatch):
     monkeypatch.setattr(coning, "ROWS_PER_CALL", 5)
     monkeypatch.setattr(table, "ROWS_PER_CALL", 5)

@@ -82,6 +82,7 @@ def test_the_unit_square():
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=3)
 def test_generators_follow_the_explicit_formula(construction, kind):
     tetrahedra = 0
     for filtration in filtrations(construction, kind):
@@ -123,6 +124,7 @@ def test_relations_lead_to_the_first_larger_facet(construction, kind):
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=3)
 def test_the_presentation_alone_gives_the_nerve_at_every_grade(construction, kind):
     with_triangles = 0
     for filtration in filtrations(construction, kind):
@@ -138,6 +140,7 @@ def test_the_presentation_alone_gives_the_nerve_at_every_grade(construction, kin
 
 
 @pytest.mark.parametrize(("construction", "kind"), INPUTS)
+@pytest.mark.sweep(quick=3)
 def test_structure_maps_are_simplicial_and_compose(construction, kind):
     moved_twice = 0
     for filtration in filtrations(construction, kind):

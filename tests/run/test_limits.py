@@ -70,6 +70,7 @@ def test_ctrl_c_leaves_a_valid_partial_result():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on address space works on Linux")
+@pytest.mark.slow
 def test_a_hopeless_input_ends_in_a_limit_under_a_cap_on_address_space():
     subrips.persistence(CLOUD[:30], epsilon=0.1)  # Compiled, so that the child loads the kernels.
     script = """
@@ -155,6 +156,7 @@ def test_all_cores_are_those_of_the_containers_quota(monkeypatch):
     assert [options.n_jobs(jobs) for jobs in (-1, -2, -9, 5)] == [3, 2, 1, 5]
 
 
+@pytest.mark.slow
 def test_auto_takes_a_fine_epsilon_for_easy_data_and_a_coarse_one_for_hard():
     easy = subrips.persistence(cases.ring(np.random.default_rng(0), 100))
     assert easy.epsilon == 0.1

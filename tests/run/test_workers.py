@@ -55,6 +55,7 @@ def test_executors(expected):
 
 
 @pytest.mark.parametrize("epsilon", [0.25, "auto"])
+@pytest.mark.sweep(quick=1)
 def test_a_killed_process_leaves_a_partial_result(expected, epsilon, monkeypatch):
     monkeypatch.setattr("subrips.run.pilot.Pilot.is_affordable", lambda *_: True)
 
@@ -102,6 +103,7 @@ def client(expected):
         yield client
 
 
+@pytest.mark.slow
 def test_a_cluster_gets_the_data_once(client, expected, monkeypatch):
     broadcasts, scatter = [], client.scatter
 
@@ -117,12 +119,14 @@ def test_a_cluster_gets_the_data_once(client, expected, monkeypatch):
     assert sum(executed.values()) >= 2 * len(expected[0])
 
 
+@pytest.mark.slow
 def test_a_limit_on_a_cluster_leaves_a_partial_result(client):
     with pytest.raises(subrips.LimitError, match="max_steps") as caught:
         subrips.persistence(POINTS, epsilon=0.25, executor=client, max_steps=3e5)
     assert caught.value.partial.max_radius > 0
 
 
+@pytest.mark.slow
 def test_the_command_line_on_a_cluster(client, tmp_path, capsys):
     np.save(tmp_path / "points.npy", POINTS)
     command = ["compute", str(tmp_path / "points.npy"), "--epsilon", "0.5", "--json"]
@@ -136,6 +140,7 @@ def n_running(client):
     return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_tasks_on_a_cluster(client, monkeypatch):
     """One scale of this data takes minutes."""
     points, submit, futures = np.random.default_rng(0).normal(size=(3000, 20)), client.submit, []
@@ -162,6 +167,7 @@ def test_ctrl_c_stops_the_tasks_on_a_cluster(client, monkeypatch):
     assert not n_running(client)
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_with_no_workers_yet(expected, caplog):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
@@ -179,6 +185,7 @@ def test_an_adaptive_cluster_with_no_workers_yet(expected, caplog):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs SIGKILL")
+@pytest.mark.slow
 def test_a_worker_is_killed_midway(client, expected, monkeypatch):
     victim, submit, tasks = min(client.run(os.getpid).values()), client.submit, []
 
@@ -194,6 +201,7 @@ def test_a_worker_is_killed_midway(client, expected, monkeypatch):
     assert victim not in client.run(os.getpid).values()
 
 
+@pytest.mark.slow
 def test_a_task_that_dask_gives_up_on_leaves_a_partial_result(client, monkeypatch):
     client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
     submit, tasks = client.submit, itertools.count()

@@ -76,6 +76,7 @@ def colours_by_row(ax, layout):
 
 
 @pytest.mark.parametrize("name", ANSWERS)
+@pytest.mark.sweep(quick=3)
 def test_no_label_is_on_another(name):
     assert_legible(Findings(ANSWERS[name], "$a^^$ " + "W" * 200).plot())
 
@@ -187,6 +188,7 @@ def test_many_points_are_thinned_and_a_small_cluster_is_kept(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ANSWERS)
+@pytest.mark.sweep(quick=2)
 def test_the_page_lists_each_finding_with_its_words(visit, name):
     found = Findings(ANSWERS[name])
     page = visit(found.to_html().html)

@@ -177,6 +177,7 @@ def test_choosing_a_bar_shows_its_cluster(case, visit, density):
         "date line",
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_unusual_results_can_be_explored(case, visit, name):
     result = case(name)
     page = visit(result)
@@ -227,6 +228,7 @@ def test_a_narrow_window_needs_no_sideways_scrolling(case, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_100_000_points_make_a_small_page_that_says_what_it_thinned(visit, tmp_path):
     result = subrips.persistence(np.arange(100_000)[:, None], epsilon=3, n_jobs=1)
     page = visit(result)

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 
 
 @pytest.mark.parametrize("density", [None, 2])
+@pytest.mark.sweep(quick=4)
 def test_every_kind_of_result_is_drawn_with_no_label_on_another(any_result, density):
     figure = any_result.plot(density=density)
     assert len(figure.axes) == 3 * len(any_result)
@@ -80,6 +81,7 @@ def test_names_stay_text_however_long(case, tmp_path):
 @pytest.mark.parametrize(
     ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
 )
+@pytest.mark.sweep(quick=1)
 def test_saving_follows_the_ending_and_is_repeatable(case, tmp_path, name, start):
     contents = []
     for _ in range(2):
