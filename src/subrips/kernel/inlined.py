@@ -76,7 +76,7 @@ def teach(function: Callable[..., Any], options: dict[str, Any]) -> None:
 
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if kind in types.signed_domain else kind
 
 
 def _unfinished(function: Callable[..., Any], args: tuple) -> Any:
