@@ -42,3 +42,32 @@ def test_names_stay_text_and_can_be_had_back(tmp_path):
     assert header == ["name", "cluster"]
     assert written[:19] == [f"'{name}" for name in formulas] + harmless
     assert [re.sub(r"^'(?='*(\s*[=+@-]|[\t\r\n]))", "", name) for name in written] == names
+
+
+def test_columns_of_each_type_come_back(tmp_path):
+    columns = {
+        "count": np.array([3, -1, 2**62]),
+        "p": np.array([1e-12, np.nan, 0.1 + 0.2]),
+        "single": np.array([0.1, 2, np.nan], np.float32),
+        "=note": np.array(["=1+1", "", "a,b"]),
+    }
+    rowtable.write_columns({}, columns, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text().splitlines() == [
+        "row,count,p,single,'=note",
+        "0,3,1e-12,0.1,'=1+1",
+        "1,-1,,2.0,",
+        '2,4611686018427387904,0.30000000000000004,,"a,b"',
+    ]
+
+
+def test_identifiers_of_several_levels_keep_clear_of_the_other_columns(tmp_path):
+    levels = {"cluster": ("a", "b"), "day": np.array(["2024-01-02", "NaT"], "M8[ns]")}
+    rowtable.write_columns(levels, {"cluster": np.arange(2)}, tmp_path / "t.csv")
+    lines = (tmp_path / "t.csv").read_text().splitlines()
+    assert lines == ["input_cluster,day,cluster", "a,2024-01-02,0", "b,,1"]
+
+
+def test_columns_of_unequal_length_are_not_cut(tmp_path):
+    with pytest.raises(ValueError, match="differ in length"):
+        rowtable.write_columns(("a",), {"cluster": np.arange(2)}, tmp_path / "t.csv")
+    assert not (tmp_path / "t.csv").exists()

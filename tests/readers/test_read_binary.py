@@ -170,8 +170,9 @@ def test_the_parts_of_anndata(tmp_path, form):
     cells.obsm["X_pca"], cells.obsm["table"], cells.varm["PCs"] = CLOUD, FRAME, np.ones((7, 3))
     cells.obsp["distances"] = cells.obsp["connectivities"] = NEAR
     cells.write_h5ad(path := tmp_path / "cells.h5ad")
+    assert np.array_equal(read(path).data, CLOUD) and "--key" in read(path).notices[0]
     with pytest.raises(InputError, match=r"'X' \(20 x 7\), 'obsm/X_pca' \(20 x 3\)") as caught:
-        read(path)
+        read(path, key="other")
     assert "PCs" not in str(caught.value)
     counts = read(path, key="X", columns="g,a")
     assert np.array_equal(counts.data.toarray(), COUNTS[:, [6, 0]]) and counts.row_names == CELLS
@@ -209,8 +210,12 @@ def test_a_parquet_column_of_embeddings(tmp_path):
     frame.to_parquet(path)
     assert np.array_equal(read(path).data, CLOUD) and read(path).row_names == CELLS
     frame.assign(score=0.5).to_parquet(path)
-    assert "--key" in read(path).notices[0]
+    assert np.array_equal(read(path).data, CLOUD) and "'score'" in read(path).notices[1]
+    frame.assign(x=0.5, y=1.5).to_parquet(path)
+    assert read(path).columns == ("x", "y") and "'vector'" in read(path).notices[1]
     assert np.array_equal(read(path, key="vector").data, CLOUD)
+    assert np.array_equal(read(path, columns="vector").data, CLOUD)
+    assert np.array_equal(read(path, key="vector", columns="2-3").data, CLOUD[:, 1:])
     frame.assign(vector=[*CLOUD[:19], CLOUD[0, :2]]).to_parquet(path)
     with pytest.raises(InputError, match="row 20"):
         read(path)

@@ -13,22 +13,9 @@ from subrips.readers.read import read
 RNG = np.random.default_rng(4)
 CLOUD = RNG.normal(size=(24, 2)).round(3)
 FRAME = pd.DataFrame(CLOUD, columns=["x", "y"])
+MEASURES = pd.DataFrame(CLOUD, columns=["mass", "size"])
 IDS = RNG.choice(9000, 24, replace=False) + 1000
 NAMES = tuple(f"cell {k}" for k in range(24))
-SAVERS = {
-    "csv": lambda frame, path: frame.to_csv(path, index=False),
-    "xlsx": lambda frame, path: frame.to_excel(path, index=False),
-    "parquet": lambda frame, path: frame.to_parquet(path, index=False),
-}
-
-
-@pytest.fixture(params=SAVERS)
-def save(request, tmp_path):
-    def run(frame):
-        SAVERS[request.param](frame, tmp_path / f"data.{request.param}")
-        return tmp_path / f"data.{request.param}"
-
-    return run
 
 
 def as_command(path, *flags):
@@ -60,8 +47,8 @@ def test_an_identifier_may_repeat(save):
     [("refractive_index", CLOUD[::-1, 0]), ("lipid", CLOUD[::-1, 0]), ("ID2", IDS % 24 / 8)],
 )
 def test_a_measure_with_a_name_like_an_identifier_stays(save, name, values):
-    dataset = read(save(FRAME.assign(**{name: values})))
-    assert (dataset.columns, dataset.notices) == (("x", "y", name), ())
+    dataset = read(save(MEASURES.assign(**{name: values})))
+    assert (dataset.columns, dataset.notices) == (("mass", "size", name), ())
 
 
 @pytest.mark.parametrize(
@@ -78,7 +65,7 @@ def test_a_measure_with_a_name_like_an_identifier_stays(save, name, values):
     ],
 )
 def test_a_column_that_may_be_labels_is_kept_and_named(save, name, values):
-    path = save(FRAME.assign(**{name: values}))
+    path = save(MEASURES.assign(**{name: values}))
     dataset = read(path)
     (notice,) = dataset.notices
     assert dataset.data.shape == (24, 3) and f"'{name}'" in notice and "--columns" in notice

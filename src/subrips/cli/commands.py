@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..api.nerve import nerve
 from ..api.pipeline import approximate, persistence
 from ..api.result import Persistence, load
 from ..errors import InputError, Interrupted, LimitError
-from ..formats.rowtable import write_table
+from ..formats.rowtable import Identifiers, write_table
 from ..viz.endings import image_format, is_page
 from . import report
 from .outputs import check_outputs, show
@@ -30,7 +30,7 @@ def _find(given: Namespace) -> None:
     _check(given, given.table)
     data = read_input(given)
     options = {name: getattr(given, name) for name in ("metric", "max_degree", "radius")}
-    _deliver(lambda: find(data, **options, **_resources(given)), given, data.row_names)
+    _deliver(lambda: find(data, **options, **_resources(given)), given, data.identifiers)
 
 
 def _compute(given: Namespace) -> None:
@@ -119,7 +119,7 @@ def _check(given: Namespace, table: str | None = None) -> None:
 
 
 def _deliver(
-    work: Callable[[], Persistence | Findings], given: Namespace, names: Sequence[str] = ()
+    work: Callable[[], Persistence | Findings], given: Namespace, names: Identifiers = ()
 ) -> None:
     """Hand over the result of the work, or what a limit or Ctrl-C has left of it."""
     try:
@@ -131,7 +131,7 @@ def _deliver(
     _write(result, given, names)
 
 
-def _write(result: Persistence | Findings, given: Namespace, names: Sequence[str]) -> None:
+def _write(result: Persistence | Findings, given: Namespace, names: Identifiers) -> None:
     result.source = "standard input" if given.file == "-" else os.path.basename(given.file)
     try:
         if given.output is not None:  # First, so that a second Ctrl-C loses nothing.

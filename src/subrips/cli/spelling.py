@@ -11,10 +11,14 @@ _ALWAYS = {
     "max_memory": "--max-memory",
     "max_steps": "--max-steps",
     "n_jobs": "--jobs",
+    "n_clusters": "--clusters",
 }
 # These are options only where they get a value, or where a sentence treats them as one.
-_WORDS = ("epsilon", "metric", "radius", "construction", "format", "columns", "sheet", "key")
-_FLAGS = {**_ALWAYS, **{word: f"--{word}" for word in (*_WORDS, "transpose")}}
+_WORDS = (
+    *("epsilon", "metric", "radius", "construction", "alpha", "weights", "period", "by"),
+    *("labels", "layout", "format", "columns", "sheet", "key", "missing", "arcsinh"),
+)
+_FLAGS = {**_ALWAYS, **{word: f"--{word}" for word in (*_WORDS, "transpose", "serial")}}
 
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*\""""
 _START, _END = r"(?<![\w/\\.-])", r"(?![\w/\\-]|\.\w)"  # Neither is inside a file's name.

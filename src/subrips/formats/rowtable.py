@@ -2,12 +2,17 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ..findings.record import Answer
+from ..readers.identifiers import as_text
 from .atomic import Destination, replacing
+
+Column = Sequence[str] | np.ndarray
+# Columns under their names, or one column to be called "name". With none, rows go by number.
+Identifiers = Mapping[str, Column] | Column
 
 _ROWS_AT_ONCE = 1 << 16
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
@@ -18,26 +23,64 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$')
 _NEEDS_CARE = re.compile(r"""^['\s=+\-@＝＋－＠]|[",;\s]""")
 
 
-def write_table(answer: Answer, names: Sequence[str], path: Destination) -> None:
-    """Write CSV, or TSV if the path ends so. Rows go by their `names`, or by number if none.
+def write_table(answer: Answer, names: Identifiers, path: Destination) -> None:
+    """Write each row's cluster, and its angle round each loop."""
+    # Six places keep an angle below 2π.
+    angles = {f"angle_{k}": loop.values.round(6) for k, loop in enumerate(answer.angles, 1)}
+    write_columns(names, {"cluster": answer.labels, **angles}, path)
+
+
+def write_columns(
+    identifiers: Identifiers, columns: Mapping[str, np.ndarray], path: Destination
+) -> None:
+    """Write CSV, or TSV if the path ends so: the identifiers, then columns of numbers or text.
+
+    A float is written with the digits that give it back, and NaN as an empty field. An identifier
+    with the name of one of the columns gets "input_" before it.
 
     Raises:
         InputError: The file cannot be written.
     """
     separator = "\t" if os.fsdecode(path).lower().endswith(".tsv") else ","
-    loops = [f"angle_{loop + 1}" for loop in range(len(answer.angles))]
-    header = ["name" if names else "row", "cluster", *loops]
+    table = _with_identifiers(identifiers, columns)
+    lengths = {len(column) for column in table.values()}
+    if len(lengths) != 1:
+        raise ValueError(f"The columns of a table differ in length: {sorted(lengths)}.")
     with replacing(path) as stream:
-        stream.write(f"{separator.join(header)}\n".encode())
-        for first in range(0, len(answer.labels), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            columns = [
-                map(_text, names[rows]) if names else map(str, range(len(answer.labels))[rows]),
-                map(str, answer.labels[rows].tolist()),
-                *(_decimals(angles.values[rows]) for angles in answer.angles),
-            ]
-            lines = "\n".join(map(separator.join, zip(*columns)))
-            stream.write(f"{lines}\n".encode(errors="backslashreplace"))
+        stream.write(_encoded([separator.join(map(_text, table))]))
+        for first in range(0, min(lengths), _ROWS_AT_ONCE):
+            fields = [_fields(column[first : first + _ROWS_AT_ONCE]) for column in table.values()]
+            stream.write(_encoded(map(separator.join, zip(*fields))))
+
+
+def _with_identifiers(
+    identifiers: Identifiers, columns: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    levels: Mapping[str, Column]
+    if not len(identifiers):
+        levels = {"row": np.arange(max(map(len, columns.values()), default=0))}
+    else:
+        levels = identifiers if isinstance(identifiers, Mapping) else {"name": identifiers}
+    table = {}
+    for name, level in levels.items():
+        while name in columns or name in table:
+            name = f"input_{name}"
+        is_array = isinstance(level, np.ndarray)
+        table[name] = np.asarray(level) if is_array else np.fromiter(level, object, len(level))
+    return table | {name: np.asarray(column) for name, column in columns.items()}
+
+
+def _encoded(lines: Iterable[str]) -> bytes:
+    return ("\n".join(lines) + "\n").encode(errors="backslashreplace")
+
+
+def _fields(values: np.ndarray) -> Iterable[str]:
+    if values.dtype.kind in "biu":
+        return map(str, values.tolist())
+    if values.dtype.kind == "f":
+        spelled = map(str, values.tolist() if values.dtype == np.float64 else values)
+        return ("" if field == "nan" else field for field in spelled)
+    return map(_text, as_text(values))
 
 
 def _text(name: str) -> str:
@@ -47,11 +90,3 @@ def _text(name: str) -> str:
     if _FORMULA.match(name) and not _NUMBER.fullmatch(name):
         name = f"'{name}"
     return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
-
-
-def _decimals(angles: np.ndarray) -> list[str]:
-    """Six places, which keep an angle below 2π. NaN is an empty field."""
-    fields = np.full(len(angles), "", object)
-    known = ~np.isnan(angles)
-    fields[known] = [f"{angle:.6f}" for angle in angles[known].tolist()]
-    return list(fields)

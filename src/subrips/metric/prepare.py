@@ -51,7 +51,7 @@ def check(
         raise InputError(f"metric must be a name or a function of two points, not {metric!r}.")
     name = metric.lower() if isinstance(metric, str) else "callable"
     if name == "precomputed":
-        values = _sparse(data) if _is_sparse(data) else _array(data)
+        values = _sparse(data) if _is_sparse(data) else real_array(data)
         _reserve_matrix(matrices.side_of(values.shape), budget)
         matrix = matrices.square(values)
         matrices.tidy(matrix, values.dtype.kind == "f" and values.dtype.itemsize < 8)
@@ -66,7 +66,7 @@ def check(
         values = _dense(data, budget)
         points = _points(values, name)
         if is_frame and len(names) == points.shape[1]:
-            _warn_of_columns(points, names, name)
+            warn_of_columns(data, points, names, name)
     if name in SPECTRAL:
         from .spectral import coordinates
 
@@ -118,7 +118,7 @@ def _sparse_points(data: Any) -> Any:
 def _dense(data: Any, budget: Budget) -> np.ndarray:
     """In a sparse table of points, a missing entry is zero."""
     if not _is_sparse(data):
-        return _array(data)
+        return real_array(data)
     height, width = _sparse(data).shape
     try:
         budget.memory.claim(8 * height * width)
@@ -133,7 +133,7 @@ def _dense(data: Any, budget: Budget) -> np.ndarray:
     )
 
 
-def _array(data: Any) -> np.ndarray:
+def real_array(data: Any) -> np.ndarray:
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise InputError(f"Expected numbers but got {data!r}. Open a file with subrips.read(path).")
     if np.ma.isMaskedArray(data) and np.ma.is_masked(data):
@@ -217,14 +217,15 @@ def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def _warn_of_columns(points: np.ndarray, names: tuple[str, ...], metric: str) -> None:
+def warn_of_columns(frame: Any, points: np.ndarray, names: tuple[str, ...], metric: str) -> None:
     """A caller's data frame is used whole, so what a reader would leave out is only named."""
     labels = suspects.label_columns(points, names)
     if labels:
         shown = listed([repr(names[column]) for column in labels])
+        cure = without_columns(frame, [names[column] for column in labels])
         _warn(
             f"The numbers in {shown} look like identifiers, labels or dates, but are used as "
-            f"coordinates. To leave them out, pass frame.drop(columns=[{shown}])."
+            f"coordinates. To leave them out, pass {cure}."
         )
     if metric in _NORMS or metric in SPECTRAL:
         dominant, ratio = suspects.dominant_columns(points)
@@ -234,6 +235,12 @@ def _warn_of_columns(points: np.ndarray, names: tuple[str, ...], metric: str) ->
                 f"{suspects.times(ratio)} that of the other columns, and decides nearly every "
                 "distance. If the units differ, rescale the columns or pass metric='seuclidean'."
             )
+
+
+def without_columns(frame: Any, names: list[str]) -> str:
+    """The call that drops columns from this kind of frame. Only pandas takes `columns=`."""
+    labels = [label for label in frame.columns if str(label) in names]
+    return f"frame.drop({'columns=' * hasattr(frame, 'iloc')}{labels})"
 
 
 def _standardized(points: np.ndarray) -> np.ndarray:

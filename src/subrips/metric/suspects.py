@@ -9,15 +9,29 @@ _IDENTIFIER = re.compile(
     r"(.* )?(id|uid|uuid|identifier|barcode)|id [^\d]+"
     r"|(best|spec)?(obj|object|cell|sample|row|point|patient|subject|user|event|station|item)id"
 )
-_SERIAL = re.compile(r"(.* )?(index|idx|no|nr)|(row|cell|sample|patient|subject|serial) num(ber)?")
+_SERIAL = re.compile(
+    r"(.* )?(index|idx|no|nr)"
+    r"|(row|cell|sample|patient|subject|serial|object|image|frame|track|particle|event) ?num(ber)?"
+)
+_SAMPLE = re.compile(
+    r"(metadata )?(image|sample|patient|subject|well|plate|slide|fov|batch|replicate|run|scan)"
+    r"( ?(id|no|nr|num|number|index))?"
+)
 _INDIVIDUAL = re.compile(r"cell|sample|patient|subject|name|row|key|record|obs|participant")
 _LABEL = re.compile(
     r"(.* )?(labels?|class|clusters?|target|group|category|type|batch|species|leiden|louvain)"
-    r"|year|month|zip( ?code)?|post(al)? ?code"
+    r"|frame|slice|track|particle|object|image|year|month|zip( ?code)?|post(al)? ?code"
 )
 _DATE = re.compile(r"\b(date|datum|day|time|datetime|timestamp|when|created|updated)\b")
 _LATITUDE = re.compile(r"latitude|(?<![a-z])lat(?![a-z])")
 _LONGITUDE = re.compile(r"longitude|(?<![a-z])(long?|lng)(?![a-z])")
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]|(?<=\w)\s*/\s*\w{1,3}$")
+# What may stand beside x in the name of a position. In acc_x or umap_x it is some other vector.
+_POSITION = re.compile(
+    r"pos|position|loc|location|cent(er|re|roid)|coord(inate)?s?|point|global|local|world|spatial"
+    r"|cell|area|shape|[nuµμmck]?m|px|pix|pixels?|microns?"
+)
+_FUSED = re.compile(r"([xyz])(pos|coord|centroid|cent(?:er|re))|(pos|coord)([xyz])")
 
 _ENOUGH_ROWS = 10  # Fewer show a pattern by chance too often.
 _SAMPLED_CELLS = 1_000_000
@@ -39,6 +53,56 @@ def names_rows(name: str) -> bool:
     """Whether this is a name such as cell_id or SampleNo."""
     words = _words(name)
     return bool(_IDENTIFIER.fullmatch(words) or _SERIAL.fullmatch(words))
+
+
+def names_samples(name: str) -> bool:
+    """Whether this is a name such as ImageNumber or well, which many rows share."""
+    return bool(_SAMPLE.fullmatch(_words(name)))
+
+
+def axis_columns(names: Sequence[str]) -> list[list[int]]:
+    """Each set of columns named as a position: x, y and perhaps z, or such as Center_X, Center_Y.
+
+    A plain x and y come before any other set. There is none if they are only two of a series of
+    names, as in w, x, y, z or in x, y, x2, y2.
+    """
+    sets: dict[tuple[str, ...], dict[str, list[int]]] = {}
+    for column, name in enumerate(names):
+        words = _words(_UNIT.sub("", name)).split()
+        if len(words) == 1 and (fused := _FUSED.fullmatch(words[0])):
+            words = [word for word in fused.groups() if word]
+        letters = [word for word in words if re.fullmatch(r"[xyz]\d*", word)]
+        if not letters and len(words) == 1 and len(words[0]) == 1:
+            letters = words
+        stem = tuple(word for word in words if word not in letters)
+        if len(letters) == 1 and all(map(_POSITION.fullmatch, stem)):
+            sets.setdefault(stem, {}).setdefault(letters[0], []).append(column)
+    found = {}
+    for stem, axes in sets.items():
+        beside = set("tirgba" if axes.keys() >= set("rgb") else "ti")  # time, intensity, colour
+        columns = sorted(column for axis in "xyz" for column in axes.get(axis, ()))
+        is_whole = axes.keys() >= set("xy") and len(columns) == len(axes.keys() & set("xyz"))
+        if is_whole and axes.keys() <= beside | set("xyz"):
+            found[stem] = columns
+        elif not stem and axes.keys() >= set("xy"):
+            return []
+    # With a unit on only some, as in x_um, y_um, z, a set would lose an axis.
+    if any("z" in axes and stem not in found for stem, axes in sets.items()):
+        found = {stem: columns for stem, columns in found.items() if len(columns) == 3}
+    return [found[()]] if () in found else list(found.values())
+
+
+def colour_columns(points: np.ndarray) -> list[int]:
+    """Three columns of whole numbers up to 255, after three of which some have fractions."""
+    if not 6 <= points.shape[1] <= 11 or len(points) < _ENOUGH_ROWS:
+        return []
+    sample = _sample(points)
+    whole = (sample == np.round(sample)).all(axis=0)
+    bytes_ = whole & (sample.min(axis=0) >= 0) & (sample.max(axis=0) <= 255)
+    for first in range(points.shape[1] - 3, 2, -1) if whole[:3].sum() < 2 else ():
+        if bytes_[first : first + 3].all() and sample[:, first : first + 3].max() > 127:
+            return [first, first + 1, first + 2]
+    return []
 
 
 def label_columns(points: np.ndarray, names: Sequence[str]) -> list[int]:

@@ -11,21 +11,19 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..metric import suspects
 from ..metric.matrices import stored_pairs
 from ..wording import listed, quoted
-from .columns import label, select
+from .columns import select
 from .dataset import Dataset
+from .fields import REAL, read_fields
+from .kept import Kept, kept_columns, no_columns, with_kept
 from .notices import note
-from .pairs import are_pairs, of_pairs
-from .points import Block, for_metric, identifiers, points
+from .pairs import of_pairs
+from .points import Block, points
 from .request import Request
 from .shapes import interpret, side_of_triangle
 from .source import check_count
 
-REAL = "biuf"
-
-Fields = Sequence[tuple[str, np.ndarray]]  # the columns of a table, each with its own type
 Shapes = Mapping[str, tuple[int, ...]]
 
 
@@ -73,6 +71,11 @@ def choose(shapes: Shapes, key: str | None) -> str:
     raise InputError(f"no array of numbers is named {quoted(key)}. Give --key one of {known}.")
 
 
+def others(shapes: Shapes, taken: Sequence[str], key: str | None) -> Shapes:
+    """The arrays among which to choose, when some are kept beside the coordinates."""
+    return {name: shape for name, shape in shapes.items() if key or name not in taken}
+
+
 def check_shape(shape: tuple[int, ...]) -> None:
     """Before a dense array is loaded."""
     if len(shape) not in (1, 2) or min(shape) < 1:
@@ -100,62 +103,28 @@ def read_array(
         )
     with np.errstate(over="ignore"):
         values = array.reshape(len(array), -1).astype(np.float64, copy=False)
-    return interpret(_chosen(values, request, names, row_names), request)
+    block, kept = _chosen(values, request, names, row_names)
+    return with_kept(interpret(block, request), kept)
 
 
-def read_fields(fields: Fields, request: Request, row_names: Sequence[str] = ()) -> Dataset:
-    names, columns = [name for name, _ in fields], [column for _, column in fields]
-    if not fields or columns[0].ndim < 1 or not len(columns[0]):
-        raise InputError("its table is empty. Check that this is the right file.")
-    real = [k for k, column in enumerate(columns) if column.dtype.kind in REAL and column.ndim == 1]
-    others = [k for k in range(len(names)) if k not in real]
-    request, left_out = for_metric(request, names), []
-    chosen = select(request.columns, names, len(names)) if request.columns else real
-    if not chosen or set(chosen) & set(others):
-        column = next(column for column in chosen or others if column in others)
-        raise InputError(f"{label(column, names)} holds no numbers. Choose others with --columns.")
-    check_count(len(chosen) * len(columns[0]))
-    if not request.columns:
-        if others:
-            note(f"Left out as text: {listed([label(each, names) for each in others])}.")
-        triple = _stacked(columns, chosen) if len(chosen) == 3 else None
-        if triple is None or not are_pairs(triple, [names[k] for k in chosen], request):
-            left_out = identifiers(chosen, names, columns.__getitem__)
-        chosen = [column for column in chosen if column not in left_out]
-    spare = [k for k in range(len(names)) if k not in chosen and columns[k].ndim == 1]
-    row_names = row_names or row_names_in([fields[k] for k in spare])
-    return interpret(Block(_stacked(columns, chosen), chosen, names, (), row_names), request)
+def _chosen(
+    values: Any, request: Request, names: Sequence[str], row_names: Sequence[str]
+) -> tuple[Block, Kept]:
+    width = values.shape[1]
+    places = kept_columns(request.keep, names, width)
+    kept = {name: _column(values, column) for name, column in places.items()}
+    if not (request.columns or kept):
+        return Block(values, range(width), names, (), row_names), kept
+    if request.columns:
+        chosen = select(request.columns, names, width)
+    elif not (chosen := sorted(set(range(width)) - set(places.values()))):
+        raise InputError("no column is left as a coordinate. Choose some with --columns.")
+    return Block(values[:, chosen], chosen, names, (), row_names), kept
 
 
-def as_text(values: np.ndarray) -> tuple[str, ...]:
-    if values.dtype.kind == "f":
-        return tuple(repr(value).removesuffix(".0") for value in values.tolist())
-    items = values.tolist()
-    return tuple(x.decode(errors="replace") if isinstance(x, bytes) else str(x) for x in items)
-
-
-def _stacked(columns: Sequence[np.ndarray], chosen: Sequence[int]) -> np.ndarray:
-    values = np.empty((len(columns[0]), len(chosen)))
-    for position, column in enumerate(chosen):
-        values[:, position] = columns[column]
-    return values
-
-
-def row_names_in(spare: Fields) -> tuple[str, ...]:
-    """The first identifier or text that tells all rows apart."""
-    for name, column in sorted(spare, key=lambda field: not suspects.names_rows(field[0])):
-        if suspects.names_rows(name) or column.dtype.kind in "OSU":
-            head = as_text(column[:100])
-            if len(set(head)) == len(head) and len(set(names := as_text(column))) == len(column):
-                return names
-    return ()
-
-
-def _chosen(values: Any, request: Request, names: Sequence[str], row_names: Sequence[str]) -> Block:
-    if not request.columns:
-        return Block(values, range(values.shape[1]), names, (), row_names)
-    chosen = select(request.columns, names, values.shape[1])
-    return Block(values[:, chosen], chosen, names, (), row_names)
+def _column(values: Any, column: int) -> np.ndarray:
+    part = values[:, [column]]
+    return (part if isinstance(part, np.ndarray) else part.toarray()).ravel()
 
 
 def _read_sparse(
@@ -175,8 +144,10 @@ def _read_sparse(
             "pair never joins. If its rows are points, pass --format point-cloud."
         )
     elif request.shape in (None, "point-cloud"):
-        values = matrix.astype(np.float64).tocsr()
-        return points(_chosen(values, request, names, row_names), request)
+        block, kept = _chosen(matrix.astype(np.float64).tocsr(), request, names, row_names)
+        return with_kept(points(block, request), kept)
+    if request.keep:
+        raise no_columns("a sparse matrix of distances", request.keep)
     if height != width or request.columns:
         raise InputError(
             f"a distance matrix must be square and whole, and this is {height:,} by {width:,}. "

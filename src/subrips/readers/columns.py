@@ -56,7 +56,7 @@ def _find(item: str | int, names: Sequence[str], width: int) -> Sequence[int]:
     if isinstance(item, int):
         return _positions(item, item, width)
     span = _POSITIONS.fullmatch(item.strip())
-    matches = _named(item, names)
+    matches = named(item, names)
     if len(matches) > 1:
         positions = listed([str(column + 1) for column in matches])
         raise InputError(
@@ -83,7 +83,13 @@ def _positions(first: int, last: int, width: int) -> range:
     return range(first - 1, last)
 
 
-def _named(name: str, names: Sequence[str]) -> list[int]:
+def position_in(item: str | int) -> int:
+    """The position from 1 that an item spells, or 0."""
+    span = _POSITIONS.fullmatch(str(item).strip())
+    return int(span[1]) if span and not span[2] else 0
+
+
+def named(name: str, names: Sequence[str]) -> list[int]:
     """Exact matches, or else those in any letter case, or else those in another code page."""
     if name in names:
         return [column for column, each in enumerate(names) if each == name]

@@ -1,8 +1,11 @@
 """What a reader left out or guessed. Any depth of a reader may `note`; `read` collects."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+logger = logging.getLogger("subrips")
 
 _collected: ContextVar[list[str]] = ContextVar("notices")
 
@@ -12,6 +15,12 @@ def note(notice: str) -> None:
     notices = _collected.get()
     if notice not in notices:
         notices.append(notice)
+
+
+def log(description: str, notices: Sequence[str]) -> None:
+    logger.info("%s", description)
+    for notice in notices:
+        logger.warning("%s", notice)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..metric.matrices import from_pairs
 from ..wording import counted, listed
 from .dataset import Dataset, Floats
+from .kept import no_columns
 from .notices import note
 from .points import Block
 from .request import Request
@@ -23,6 +24,8 @@ _FLAWED_SHARE = 0.05
 
 def are_pairs(values: Floats, names: Sequence[str], request: Request) -> bool:
     """Whether three columns are to be read as pairs. If they only may be, that is noted."""
+    if request.allows_gaps and values.shape[1] == 3:
+        values = values[~np.isnan(values).any(axis=1)]
     if request.shape or request.transpose or not _may_be_pairs(values, names):
         return request.shape == "sparse"
     if request.metric == "precomputed" or (names and _DISTANCE.fullmatch(names[2])):
@@ -48,6 +51,8 @@ def are_pairs(values: Floats, names: Sequence[str], request: Request) -> bool:
 
 def read_pairs(block: Block, request: Request) -> Dataset:
     values = block.values
+    if request.keep:
+        raise no_columns("a list of pairs", request.keep)
     if values.shape[1] != 3:
         raise InputError(
             f"--format sparse needs three columns, two point numbers and a distance, but there are "

@@ -17,6 +17,8 @@ from .text.numbered import counts_rows
 
 _SPHERES = ("geographic", "haversine")
 _SCALE_FREE = ("seuclidean", "mahalanobis", "canberra", "hamming", "precomputed", *_SPHERES)
+SKIP_CURE = 'To have find leave out such rows, pass missing="skip".'
+
 _WIDE = 6  # fewer columns than this are coordinates, however few the rows
 
 
@@ -62,13 +64,15 @@ def points(block: Block, request: Request) -> Dataset:
     if request.transpose:
         block = _transposed(block, request)
     else:
-        _check_finite(block)
+        _check_finite(block, request)
+    if request.arcsinh:
+        block = block._replace(values=_arcsinh(block.values, request.arcsinh))
     values, (height, width) = block.values, block.values.shape
     is_dense = isinstance(values, np.ndarray)
     if not request.declared:
         _note_if_wide(height, width, request)
         if is_dense and not _is_wide(height, width):
-            _note_suspects(block, request)
+            _note_suspects(_complete(block) if request.allows_gaps else block, request)
     names = block.used_names or [""] * width
     shown = [name or str(column + 1) for name, column in zip(names, block.columns)]
     shown = [name if name.isprintable() else repr(name) for name in shown]
@@ -76,6 +80,8 @@ def points(block: Block, request: Request) -> Dataset:
         f"{counted(height, 'point')} in {counted(width, 'dimension')}, "
         f"from {'row' if request.transpose else 'column'}{'s' * (width > 1)} {listed(shown)}"
     )
+    if request.arcsinh:
+        description += f", each as arcsinh(value / {request.arcsinh:g})"
     data = np.ascontiguousarray(values) if is_dense else values.tocsr()
     return Dataset(data, "euclidean", block.used_names, description, (), tuple(block.row_names))
 
@@ -90,28 +96,42 @@ def _transposed(block: Block, request: Request) -> Block:
         rows = [row for row in rows if row not in left_out]
     lines = [block.lines[row] for row in rows] if len(block.lines) else [row + 1 for row in rows]
     values = values[rows]
-    _check_finite(block._replace(values=values, lines=lines))
+    _check_finite(block._replace(values=values, lines=lines), request)
     return Block(values.T, rows, names, row_names=block.used_names)
 
 
-def _check_finite(block: Block) -> None:
+def _check_finite(block: Block, request: Request) -> None:
     values = block.values
-    if isinstance(values, np.ndarray):
-        if np.isfinite([values.min(), values.max()]).all():
-            return
-        row, column = divmod(int(np.argmin(np.isfinite(values))), values.shape[1])
+    is_dense = isinstance(values, np.ndarray)
+    stored = values if is_dense else values.data
+    if not stored.size or np.isfinite([stored.min(), stored.max()]).all():
+        return
+    entries = None if is_dense else values.tocoo()
+    stored = values if entries is None else entries.data
+    bad = np.isinf(stored) if request.allows_gaps else ~np.isfinite(stored)
+    if not bad.any():
+        return
+    first = int(bad.argmax())
+    if entries is None:
+        row, column = divmod(first, values.shape[1])
     else:
-        if np.isfinite(values.data).all():
-            return
-        entries = values.tocoo()
-        first = np.argmin(np.isfinite(entries.data))
         row, column = int(entries.row[first]), int(entries.col[first])
     place = f"line {block.lines[row]}" if len(block.lines) else f"row {row + 1}"
     raise InputError(
         f"{place}, {block.labels([column])}: a coordinate must be finite, not "
         f"{values[row, column]}. Correct it or remove the row, or choose other columns with "
-        "--columns."
+        "--columns." + f" {SKIP_CURE}" * bool(np.isnan(values[row, column]))
     )
+
+
+def _arcsinh(values: Any, cofactor: float) -> Any:
+    with np.errstate(over="ignore"):
+        scaled = values / cofactor
+    return np.arcsinh(scaled) if isinstance(values, np.ndarray) else scaled.arcsinh()
+
+
+def _complete(block: Block) -> Block:
+    return block._replace(values=block.values[~np.isnan(block.values).any(axis=1)])
 
 
 def _is_wide(height: int, width: int) -> bool:
@@ -128,10 +148,19 @@ def _note_if_wide(height: int, width: int, request: Request) -> None:
 
 def _note_suspects(block: Block, request: Request) -> None:
     names, labels = block.used_names, []
+    if not len(block.values):
+        return
     if not (request.columns or request.rows):
         labels = suspects.label_columns(block.values, names)
     if len(block.lines) and 0 in labels and counts_rows(block.values[:, 0].tolist()):
         labels.remove(0)  # the table has said so, where it looked for an index
+    if not (names or request.columns) and (colours := suspects.colour_columns(block.values)):
+        labels = [column for column in labels if column not in colours]
+        note(
+            f"The numbers in {block.labels(colours)} look like colours, but are used as "
+            "coordinates. For the positions alone, pass --columns "
+            f"{block.columns[0] + 1}-{block.columns[2] + 1}."
+        )
     if labels:
         note(
             f"The numbers in {block.labels(labels)} look like labels or dates, but are used as "

@@ -1,15 +1,20 @@
 """Reading points or distances from a file, in the format that its contents show."""
 
-import logging
+import math
 import numbers
 import os
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
+from .. import checks
 from ..errors import InputError
 from . import registry
 from .columns import ColumnChoice, check_columns
 from .dataset import Dataset
-from .notices import collect
+from .gaps import report_gaps
+from .kept import check_keep, no_columns
+from .notices import collect, log
 from .request import SHAPES, Request
 from .source import open_source
 
@@ -22,10 +27,8 @@ _RIPSER_ENDINGS = {
     ".upper_distance_matrix": "upper-distance",
 }
 
-logger = logging.getLogger("subrips")
 
-
-def read(
+def read(  # noqa: PLR0913
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
@@ -33,30 +36,42 @@ def read(
     sheet: str | int | None = None,
     key: str | None = None,
     transpose: bool = False,
+    missing: str = "error",
+    keep: Iterable[str | int] = (),
+    arcsinh: float | None = None,
 ) -> Dataset:
     """Read points or a distance matrix from a file.
 
-    Takes text tables, workbooks, Parquet, the arrays of NumPy, SciPy, MATLAB, HDF5 and AnnData,
-    PLY, LAS and LAZ, OFF, XYZ, and the formats of Ripser and RIVET, each plain or packed with
-    gzip. How the file was read is logged to the "subrips" logger at the level INFO, and each
-    notice at WARNING.
+    Takes text tables, workbooks, Parquet, FCS, FITS, the arrays of NumPy, SciPy, MATLAB, HDF5,
+    zarr and AnnData, PLY, LAS and LAZ, PTS, OBJ, OFF, XYZ, LAMMPS dumps, and the formats of Ripser
+    and RIVET, each plain or packed with gzip. How the file was read is logged to the "subrips"
+    logger at the level INFO, and each notice at WARNING.
 
     Args:
-        path: The file, or "-" for standard input.
+        path: The file, the folder of a zarr store, or "-" for standard input.
         format: What the numbers mean ("point-cloud", "distance", "lower-distance",
             "upper-distance" or "sparse"), or the type of file, such as "csv". By default the
             contents decide.
         columns: The coordinates, as names in any letter case or as positions from 1, in a list or
-            in one string such as "x,y" or "2-5". By default, all but text and identifiers.
+            in one string such as "x,y" or "2-5". By default, the axes that the table names,
+            such as x and y, or else all but text and identifiers.
         sheet: The sheet of a workbook, by name or by position from 1. By default, the first with
             a table of numbers.
-        key: The array to read from a file that has several, or the frame of an XYZ file.
+        key: The array to read from a file that has several, the extension of a FITS file, or the
+            frame of an XYZ file or a LAMMPS dump.
         transpose: Whether each column is a point. `columns` then chooses among the file's rows.
+        missing: With "skip", a missing coordinate is NaN and its row keeps its place, for `find`
+            to leave out. With "error" it is refused.
+        keep: Columns of text or numbers to return in `Dataset.kept`, by name or by position from
+            1. They are no coordinates, unless `columns` lists them too. In AnnData they are columns
+            of `obs` or entries of `obsm`, and in a file of several arrays, other arrays.
+        arcsinh: A cofactor. Each coordinate x becomes arcsinh(x / cofactor), as in cytometry.
 
     Raises:
         InputError: The file cannot be read, is ambiguous, or is over 2 GiB when unpacked.
     """
-    return read_file(path, check_request(format, columns, sheet, key, transpose))
+    request = check_request(format, columns, sheet, key, transpose)
+    return read_file(path, with_values(request, missing, keep, arcsinh))
 
 
 def check_request(
@@ -86,6 +101,21 @@ def check_request(
     )
 
 
+def with_values(request: Request, missing: str, keep: Any, arcsinh: float | None) -> Request:
+    """The request, with the options that say what becomes of the values."""
+    checks.one_of(missing, "missing", ("error", "skip"))
+    if arcsinh is not None and not (checks.is_number(arcsinh) and 0 < arcsinh < math.inf):
+        raise InputError(f"arcsinh must be a cofactor above 0, such as 5 or 150, not {arcsinh!r}.")
+    wanted = check_keep(keep)
+    if wanted and request.transpose:
+        raise InputError(
+            f"With --transpose each column is a point, so {wanted[0]!r} cannot have a value for "
+            "each. Save the table with one point a row."
+        )
+    cofactor = None if arcsinh is None else float(arcsinh)
+    return replace(request, allows_gaps=missing == "skip", keep=wanted, arcsinh=cofactor)
+
+
 def read_file(path: str | os.PathLike[str], request: Request) -> Dataset:
     if not isinstance(path, str | os.PathLike):
         raise InputError(
@@ -100,12 +130,21 @@ def read_file(path: str | os.PathLike[str], request: Request) -> Dataset:
     try:
         with collect() as notices, open_source(os.path.expanduser(path)) as source:
             kind, dataset = registry.read_source(source, request)
+            _check_served(dataset, request)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
         raise InputError(f"{name}: it does not fit in memory. Take a subsample.") from None
     description = f"Read {name} ({kind}) as {dataset.description}."
-    logger.info("%s", description)
-    for notice in notices:
-        logger.warning("%s", notice)
+    log(description, notices)
     return replace(dataset, description=description, notices=tuple(notices))
+
+
+def _check_served(dataset: Dataset, request: Request) -> None:
+    """No option may pass unheeded, whichever reader had it."""
+    if unserved := tuple(item for item in request.keep if str(item) not in dataset.kept):
+        raise no_columns("it", unserved)
+    if dataset.metric == "precomputed" and request.arcsinh:
+        raise InputError("--arcsinh is for coordinates, and it holds distances. Leave it out.")
+    if dataset.metric != "precomputed" and request.allows_gaps:
+        report_gaps(dataset)

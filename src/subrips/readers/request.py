@@ -17,6 +17,10 @@ class Request:
     rows: Wanted | None = None  # the coordinates, if the file is to be transposed
     sheet: str | int | None = None
     key: str | None = None
+    vector: int | None = None  # the column of a table whose vectors are the points
+    keep: Wanted = ()  # the columns to hand back beside the coordinates
+    allows_gaps: bool = False  # a missing coordinate is NaN, and no error
+    arcsinh: float | None = None  # the cofactor
     metric: str | None = None  # the one that will be used; only the command line knows it
     suffix: str = ""  # of the file's name, in lower case and less .gz
     declared: bool = False  # the file says what its numbers are, so nothing is guessed

@@ -21,6 +21,7 @@ MAX_BYTES = 2 * 2**30  # of a file after unpacking, and of the array made from i
 MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 64 * 2**20
 MAX_EXPANSION = 200  # tables of measurements shrink about 3-fold, and sparse counts 100-fold
+ZARR_MARKS = ("zarr.json", ".zgroup", ".zarray")  # one is at the top of every store
 
 _ANY_EXPANSION = 32 * 2**20  # up to this many bytes
 _CHUNK = 2**20
@@ -36,6 +37,7 @@ _FOREIGN = {
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "packed, but not with gzip; unpack it first",
     rb"\x1f\x8b": "packed with gzip twice; unpack it first",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it and name the file inside",
+    rb"\x89subrips": "a saved result, not data; open it with `subrips view` or subrips.load",
     rb"%PDF-": "a PDF document; save the table as CSV",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -68,10 +70,10 @@ def check_count(numbers: int) -> None:
 
 
 class Source:
-    """The unpacked contents of a file, which can be read more than once."""
+    """The unpacked contents of a file, which can be read more than once, or a zarr folder."""
 
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream = stream
+    def __init__(self, stream: BinaryIO, folder: str | None = None) -> None:
+        self._stream, self.folder = stream, folder
         self.head = peek(stream, 4096)
 
     def rewound(self) -> BinaryIO:
@@ -86,6 +88,9 @@ class Source:
 @contextmanager
 def open_source(path: str) -> Iterator[Source]:
     """A file, or standard input for "-"."""
+    if path not in ("", "-") and any(os.path.isfile(os.path.join(path, m)) for m in ZARR_MARKS):
+        yield Source(io.BytesIO(), path)
+        return
     with ExitStack() as stack:
         try:
             stream = _standard_input() if path == "-" else stack.enter_context(_open(path))
@@ -118,7 +123,7 @@ def _open(path: str) -> BinaryIO:
     except ValueError:
         raise InputError("this is not a valid file name. Check the path.") from None
     if stat.S_ISDIR(status.st_mode):
-        raise InputError("it is a directory. Name a file in it.")
+        raise InputError("it is a directory, and no zarr store. Name a file in it.")
     if stat.S_ISREG(status.st_mode):
         check_size(status.st_size, "the file")
         return open(path, "rb")

@@ -1,88 +1,134 @@
-"""AnnData's .h5ad files: X, its layers, embeddings and distances, each with one cell a row."""
+"""AnnData on disk: X, its layers, embeddings and distances, each with one cell a row.
 
-from typing import Any
+An .h5ad file and a zarr store have the same layout.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
 from ...wording import quoted
-from ..arrays import Fields, as_text, choose, read_array, read_fields
+from ..annotated import default_array, kept_parts
+from ..arrays import choose, read_array
 from ..dataset import Contents
+from ..fields import Fields, read_fields
+from ..identifiers import as_text
+from ..kept import as_kept, with_kept
 from ..request import Request
 from ..source import Source
+from ..trees import Tree
 from . import hdf5
 
 
 def matches(source: Source, request: Request) -> bool:
     if not hdf5.matches(source, request):
         return False
-    with hdf5.opened(source) as file:
-        return "obs" in file and "var" in file and _is_frame(file["obs"])
+    with hdf5.opened(source) as tree:
+        return is_annotated(tree)
 
 
 def read(source: Source, request: Request) -> Contents:
-    with hdf5.opened(source) as file:
-        found = _arrays(file, with_obs=request.key is not None)
-        key = choose({name: _shape(node) for name, node in found.items()}, request.key)
-        node, cells = found[key], _index(file["obs"])
-        if _is_frame(node):
-            dataset = read_fields(_fields(node), request, cells)
-        else:
-            genes = "raw/var" if key == "raw/X" else "var"
-            has_genes = not key.startswith(("obsm/", "obsp/")) and genes in file
-            shape = "distance" if key.startswith("obsp/") else "point-cloud"
-            if request.shape is None and "connectivities" in key:
-                raise InputError(
-                    f"{quoted(key)} holds similarities. Give --key the distances or an embedding."
-                )
-            names = _index(file[genes]) if has_genes else ()
-            dataset = read_array(hdf5.load(node), request.declaring(shape), names, cells)
-    return Contents(f"AnnData, array {quoted(key)}", dataset)
+    with hdf5.opened(source) as tree:
+        return read_annotated(tree, request, "AnnData")
 
 
-def _arrays(file: Any, with_obs: bool) -> dict[str, Any]:
-    """Those with one row a cell. The table of annotations is read only if it is asked for."""
-    found = {
-        name: node
-        for name, node in hdf5.arrays_in(file).items()
-        if name in ("X", "raw/X") or node.parent.name in ("/layers", "/obsm", "/obsp")
+def is_annotated(tree: Tree) -> bool:
+    return "obs" in tree.nodes and "var" in tree.nodes and _is_frame(tree, "obs")
+
+
+def read_annotated(tree: Tree, request: Request, kind: str) -> Contents:
+    shapes, cells = _arrays(tree), _index(tree, "obs")
+    if request.key is None and shapes:
+        key = default_array(shapes, bool(request.columns or request.transpose), "pass --key")
+    else:  # the table of annotations is read only if it is asked for, or is all there is
+        key = choose(shapes | {"obs": (len(cells), len(_names(tree, "obs")))}, request.key)
+    embeddings = [path.removeprefix("obsm/") for path in shapes if path.startswith("obsm/")]
+    parts = kept_parts(request.keep, _names(tree, "obs"), embeddings)
+    kept = {name: as_kept(_part(tree, *part)) for name, part in parts.items()}
+    request = replace(request, keep=())
+    if _is_frame(tree, key):
+        fields = _fields(tree, key)
+        unused = [k for k, (name, _) in enumerate(fields) if (key, name) in parts.values()]
+        dataset = read_fields(fields, request, {"name": cells}, unused)
+    else:
+        genes = "raw/var" if key == "raw/X" else "var"
+        has_genes = not key.startswith(("obsm/", "obsp/")) and genes in tree.nodes
+        shape = "distance" if key.startswith("obsp/") else "point-cloud"
+        if request.shape is None and "connectivities" in key:
+            raise InputError(
+                f"{quoted(key)} holds similarities. Give --key the distances or an embedding."
+            )
+        names = _index(tree, genes) if has_genes else ()
+        dataset = read_array(tree.load(key), request.declaring(shape), names, cells)
+    return Contents(f"{kind}, array {quoted(key)}", with_kept(dataset, kept))
+
+
+def _arrays(tree: Tree) -> dict[str, tuple[int, ...]]:
+    """The shapes of those with one row a cell."""
+    shapes = {
+        path: shape
+        for path, shape in tree.arrays().items()
+        if path in ("X", "raw/X") or path.rpartition("/")[0] in ("layers", "obsm", "obsp")
     }
-    found |= {
-        f"obsm/{name}": node for name, node in file.get("obsm", {}).items() if _is_frame(node)
-    }
-    return found | {"obs": file["obs"]} if with_obs or not found else found
+    for path in tree.nodes:
+        if path.rpartition("/")[0] == "obsm" and _is_frame(tree, path):
+            shapes[path] = len(_index(tree, path)), len(_names(tree, path))
+    return dict(sorted(shapes.items()))
 
 
-def _is_frame(node: Any) -> bool:
-    return "_index" in node.attrs or bool(hdf5.is_array(node) and node.dtype.names)
+def _part(tree: Tree, group: str, name: str) -> np.ndarray:
+    if group == "obs":
+        return _column_of(tree, "obs", name)
+    if _is_frame(tree, path := f"obsm/{name}"):
+        return np.column_stack([column for _, column in _fields(tree, path)])
+    values = tree.load(path)
+    return values if isinstance(values, np.ndarray) else values.toarray()
 
 
-def _shape(node: Any) -> tuple[int, ...]:
-    if not _is_frame(node) or hdf5.is_array(node):
-        return hdf5.shape_of(node)
-    return len(_index(node)), len(node.attrs["column-order"])
+def _is_frame(tree: Tree, path: str) -> bool:
+    """Before anndata 0.7, a table was an array with named fields."""
+    node = tree.nodes[path]
+    return "_index" in node.attrs or bool(tree.is_array(path) and node.dtype.names)
 
 
-def _index(frame: Any) -> tuple[str, ...]:
-    if hdf5.is_array(frame):  # before anndata 0.7
-        return as_text(hdf5.values_of(frame)[frame.dtype.names[0]])
-    return as_text(_column(frame[frame.attrs["_index"]]))
+def _names(tree: Tree, frame: str) -> list[str]:
+    node = tree.nodes[frame]
+    names = node.dtype.names[1:] if tree.is_array(frame) else node.attrs["column-order"]
+    return list(as_text(np.array(names, object)))
 
 
-def _fields(frame: Any) -> Fields:
-    if hdf5.is_array(frame):
-        records = hdf5.values_of(frame)
-        return [(name, records[name]) for name in frame.dtype.names[1:]]
-    return [(name, _column(frame[name])) for name in frame.attrs["column-order"]]
+def _index(tree: Tree, frame: str) -> tuple[str, ...]:
+    node = tree.nodes[frame]
+    name = node.dtype.names[0] if tree.is_array(frame) else node.attrs["_index"]
+    return as_text(_column_of(tree, frame, name))
 
 
-def _column(node: Any) -> np.ndarray:
-    """Categories count as text, whatever their type."""
-    if hdf5.is_array(node):
-        values = hdf5.values_of(node)
-        return values.astype(object) if "categories" in node.attrs else values
-    if "codes" in node:
-        categories = np.array([*as_text(_column(node["categories"])), ""], object)
-        return categories[hdf5.values_of(node["codes"])]  # a missing one has the code -1
-    values, missing = hdf5.values_of(node["values"]), hdf5.values_of(node["mask"])
-    return np.where(missing, "" if values.dtype.kind == "O" else np.nan, values)
+def _fields(tree: Tree, frame: str) -> Fields:
+    return [(name, _column_of(tree, frame, name)) for name in _names(tree, frame)]
+
+
+def _column_of(tree: Tree, frame: str, name: str) -> np.ndarray:
+    if tree.is_array(frame):
+        values, legend = tree.values(frame)[name], f"uns/{name}_categories"
+    else:
+        values, legend = _column(tree, f"{frame}/{name}"), f"{frame}/__categories/{name}"
+    return _decoded(values, tree.values(legend)) if legend in tree.nodes else values
+
+
+def _column(tree: Tree, path: str) -> np.ndarray:
+    if tree.is_array(path):
+        return tree.values(path)
+    if f"{path}/codes" in tree.nodes:
+        return _decoded(tree.values(f"{path}/codes"), _column(tree, f"{path}/categories"))
+    values, missing = tree.values(f"{path}/values"), tree.values(f"{path}/mask")
+    if not missing.any():
+        return values
+    if values.dtype.kind in "biuf":
+        return np.where(missing, np.nan, values)
+    return np.where(missing, "", values.astype(object))
+
+
+def _decoded(codes: np.ndarray, categories: np.ndarray) -> np.ndarray:
+    """As objects, which are no coordinates whatever their type. A missing one has the code -1."""
+    return np.array([*categories.tolist(), None], object)[codes]

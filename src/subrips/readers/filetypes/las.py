@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ..arrays import if_damaged, library, read_fields
+from ..arrays import if_damaged, library
 from ..columns import select
 from ..dataset import Contents
+from ..fields import read_fields
+from ..kept import kept_columns
 from ..request import Request
 from ..source import Source, check_count
 
@@ -36,6 +38,11 @@ def read(source: Source, request: Request) -> Contents:
             name.lower() if name in "XYZ" else name for name in scan.point_format.dimension_names
         ]
         chosen = select(request.columns or _AXES, names, len(names))
-        fields = [(names[column], np.asarray(scan[names[column]])) for column in chosen]
-    request = replace(request.declaring("point-cloud"), columns=tuple(range(1, len(chosen) + 1)))
+        wanted = {*chosen, *kept_columns(request.keep, names, len(names)).values()}
+        unread = np.empty((len(scan.points), 0))
+        fields = [
+            (name, np.asarray(scan[name]) if column in wanted else unread)
+            for column, name in enumerate(names)
+        ]
+    request = replace(request.declaring("point-cloud"), columns=tuple(k + 1 for k in chosen))
     return Contents("LAZ" if header.are_points_compressed else "LAS", read_fields(fields, request))

@@ -2,10 +2,14 @@
 
 import zipfile
 
+import numpy as np
+
 from ...errors import InputError
 from ...wording import quoted
-from ..arrays import REAL, choose, if_damaged, read_array
+from ..arrays import choose, if_damaged, others, read_array
 from ..dataset import Contents
+from ..fields import REAL
+from ..kept import Kept, kept_arrays, with_kept
 from ..request import Request
 from ..source import Source, check_size
 from . import npy
@@ -24,19 +28,29 @@ def matches(source: Source, request: Request) -> bool:
 
 
 def read(source: Source, request: Request) -> Contents:
+    def load(name: str) -> np.ndarray:
+        with archive.open(f"{name}.npy") as stream:
+            return npy.load(stream)
+
+    kept: Kept = {}
+    taken: list[str] = []
     with if_damaged(".npz file"), zipfile.ZipFile(source.rewound()) as archive:
         if set(archive.namelist()) >= _SPARSE:
             return _read_sparse(source, archive, request)
-        shapes = {}
+        shapes, has_fields = {}, False
         for member in archive.namelist():
             with archive.open(member) as stream:
                 shape, dtype = npy.read_header(stream)
             if dtype.kind in REAL or dtype.names or len(archive.namelist()) == 1:
                 shapes[member.removesuffix(".npy")] = shape
-        key = choose(shapes, request.key)
-        with archive.open(f"{key}.npy") as stream:
-            array = npy.load(stream)
-    return Contents(f"NumPy archive, array {quoted(key)}", read_array(array, request))
+            has_fields |= bool(dtype.names)
+        if not has_fields:  # else `keep` names those
+            names = [member.removesuffix(".npy") for member in archive.namelist()]
+            kept, taken, request = kept_arrays(request, names, load)
+        key = choose(others(shapes, taken, request.key), request.key)
+        array = load(key)
+    dataset = with_kept(read_array(array, request), kept)
+    return Contents(f"NumPy archive, array {quoted(key)}", dataset)
 
 
 def _read_sparse(source: Source, archive: zipfile.ZipFile, request: Request) -> Contents:

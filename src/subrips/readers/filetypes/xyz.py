@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from ...errors import InputError
 from ...wording import counted, quoted
-from ..arrays import read_array
 from ..dataset import Contents
+from ..fields import read_fields
 from ..notices import note
 from ..request import Request
 from ..source import Source
@@ -63,7 +65,11 @@ def read(source: Source, request: Request) -> Contents:
     declared = _PROPERTIES.search(comment)
     start = sum(map(int, declared[1].split(":")[2::3])) if declared else 1
     values = read_vertices(atoms, range(start, start + 3))
-    return Contents("XYZ", read_array(values, request.declaring("point-cloud"), ("x", "y", "z")))
+    fields = list(zip("xyz", values.T))
+    if request.keep and start:
+        fields.append(("element", np.array([line.split()[0] for _, line in atoms])))
+    dataset = read_fields(fields, request.declaring("point-cloud"), unused=[3])
+    return Contents("XYZ", dataset)
 
 
 def _filled(source: Source) -> Remaining:

@@ -2,7 +2,8 @@
 
 Every decision about a table is made on the rows that `RowParser` has read, which are the first
 and last ones and each run with anything unusual in it. A column is taken in bulk only while all of
-those rows have a number in it. Any other column has a gap in one of them, so it is never used.
+those rows have a number in it, or a missing value where gaps are allowed. Any other column has a
+cell in one of them that is refused, so its numbers are never used.
 """
 
 from collections.abc import Sequence
@@ -24,25 +25,26 @@ class BulkRows(NamedTuple):
 
 
 class BulkParser:
-    def __init__(self, separator: str | None, mark: str | None) -> None:
+    def __init__(self, separator: str | None, mark: str | None, allows_gaps: bool) -> None:
         """`separator` is None for whitespace."""
-        self._separator, self._mark = separator, mark
+        self._separator, self._mark, self._allows_gaps = separator, mark, allows_gaps
         self._seen = HEAD + 1  # rows before this may be titles
         self._extent = 0
-        self._numeric: set[int] = set()
+        self._usable: set[int] = set()
         self._empty: set[int] = set()
 
     def parse(self, numbered: Sequence[tuple[int, str]], rows: list[Row]) -> BulkRows | None:
         """The numbers on lines that have no comment, or None if they are unlike `rows`."""
         self._learn(rows)
+        numeric = self._usable - self._empty
         # A matrix or a triangle never has this many rows for its width.
-        if not self._numeric or len(rows) <= self._extent + 2 * HEAD:
+        if not numeric or len(rows) <= self._extent + 2 * HEAD:
             return None
         lines = self._respelled([line for _, line in numbered])
         if lines is None:
             return None
         kinds = [
-            "f8" if column in self._numeric else f"U{_MARK_LENGTH if column in self._empty else 1}"
+            "f8" if column in numeric else f"U{_MARK_LENGTH if column in self._empty else 1}"
             for column in range(self._extent)
         ]
         record = np.dtype([(str(column), kind) for column, kind in enumerate(kinds)])
@@ -55,7 +57,7 @@ class BulkParser:
         }
         if len(table) != len(lines) or not all(map(is_missing, marks)):
             return None
-        columns = sorted(self._numeric)
+        columns = sorted(numeric)
         values = np.column_stack([table[str(column)] for column in columns])
         return BulkRows(np.array([number for number, _ in numbered]), columns, values)
 
@@ -70,10 +72,17 @@ class BulkParser:
         for row in rows[self._seen :]:
             if not self._extent:
                 self._extent = row.extent
-                self._numeric, self._empty = set(range(row.width)), set(range(row.extent))
+                self._usable, self._empty = set(range(row.extent)), set(range(row.extent))
+            if self._allows_gaps:  # the rows so far had nothing in a further column
+                self._usable |= set(range(self._extent, row.extent))
             self._extent = max(self._extent, row.extent)
             if row.words or row.width < self._extent:
-                self._numeric = set(filter(row.has_number, self._numeric))
+                self._usable = {
+                    column
+                    for column in self._usable
+                    if row.has_number(column)
+                    or (self._allows_gaps and is_missing(row.words.get(column, "")))
+                }
             self._empty = {
                 column
                 for column in self._empty

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...wording import counted, quoted
-from .rows import HEAD, Row, is_disguised_number
+from ..points import SKIP_CURE
+from .rows import HEAD, Row, is_disguised_number, is_missing
 
 
 def skipped_notice(skipped: Sequence[Row]) -> str:
@@ -56,4 +57,7 @@ def not_a_number(row: Row, column: int, label: str) -> InputError:
         cause = f"{quoted(word)} is not a plain number. Write the number alone"
     else:
         cause = f"{quoted(word)} is not a number. Correct it or remove the row"
-    return InputError(f"line {row.line}, {label}: {cause}, or choose other columns with --columns.")
+    return InputError(
+        f"line {row.line}, {label}: {cause}, or choose other columns with --columns."
+        + f" {SKIP_CURE}" * is_missing(word)
+    )

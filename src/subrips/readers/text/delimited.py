@@ -99,10 +99,12 @@ def is_stuck(cell: str) -> bool:
     return not is_number(cell) or (" " in cell.strip() and "," not in cell and "." not in cell)
 
 
-def split_lines(lines: NumberedLines, separator: str, in_bulk: bool) -> Sheet:
+def split_lines(
+    lines: NumberedLines, separator: str, in_bulk: bool, allows_gaps: bool = False
+) -> Sheet:
     mark = _find_mark(lines, separator)
     parser, hidden, bulk = RowParser(mark), list[str](), list[BulkRows]()
-    fast = BulkParser(None if separator == SPACES else separator, mark)
+    fast = BulkParser(None if separator == SPACES else separator, mark, allows_gaps)
     in_bulk, remaining, size = in_bulk and separator != MIXED, iter(lines), 0
     run = _next_run(remaining)
     while run:

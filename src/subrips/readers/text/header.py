@@ -12,7 +12,7 @@ from .above import first_data_row
 from .complaints import no_numbers, skipped_notice
 from .delimited import Sheet
 from .numbered import are_row_numbers, counts_rows, is_numbered_header
-from .rows import HEAD, Row
+from .rows import HEAD, Row, is_missing
 
 _UNIT = re.compile(r"[(\[].*[)\]]|-+")
 
@@ -25,7 +25,7 @@ class Outline(NamedTuple):
     start: int  # the first line that could be a row
 
 
-def find_outline(sheet: Sheet, format: str | None) -> Outline:
+def find_outline(sheet: Sheet, format: str | None, allows_gaps: bool = False) -> Outline:
     """Part the rows into what is skipped, the header and the body."""
     rows = sheet.rows
     filled = [row for row in rows if len(row.words) < row.width]
@@ -39,6 +39,8 @@ def find_outline(sheet: Sheet, format: str | None) -> Outline:
         if 2 * sum(row.has_number(column) for row in sample) >= len(sample)
     ]
     start = first_data_row(rows, width, numeric)
+    while allows_gaps and start > 1 and _is_all_gaps(rows[start - 1], rows[start - 2], numeric):
+        start -= 1
     above, body = rows[:start], rows[start:]
     if len(body) > 1 and body[0].cells and is_numbered_header(body, not above, format):
         above, body = rows[: start + 1], rows[start + 1 :]
@@ -49,6 +51,13 @@ def find_outline(sheet: Sheet, format: str | None) -> Outline:
     names = names and names + [""] * (width - len(names))
     first = above[-1].line + 1 if header else body[0].line if above else 1
     return Outline(names, body, width, numeric, first)
+
+
+def _is_all_gaps(row: Row, before: Row, numeric: list[int]) -> bool:
+    """`a,,` under a header is a row with a name and no values, which would pass for a title."""
+    cells = (row.words.get(column, "") for column in numeric)
+    is_under_table = before.extent == row.extent > max(numeric, default=0)
+    return is_under_table and not any(map(row.has_number, numeric)) and all(map(is_missing, cells))
 
 
 def _choose_header(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ..dataset import Contents, Dataset
+from ..kept import no_columns
 from ..notices import collect
 from ..request import TRIANGLES, Request
 from .delimited import (
@@ -23,7 +24,7 @@ def read_text(
     lines: NumberedLines, request: Request, candidates: Sequence[str] = tuple(SEPARATORS)
 ) -> Contents:
     separator, is_flat = find_separator(lines, candidates), request.shape in TRIANGLES
-    sheet = split_lines(lines, separator, in_bulk=not is_flat)
+    sheet = split_lines(lines, separator, not is_flat, request.allows_gaps or bool(request.keep))
     stuck = (row for row in sheet.rows if row.words and all(map(is_stuck, row.words.values())))
     may_be_mixed = MIXED in candidates and separator != MIXED and not request.columns
     if may_be_mixed and not sheet.bulk and any(stuck):
@@ -39,9 +40,11 @@ def read_text(
 def read_sheet(sheet: Sheet, request: Request) -> Dataset:
     if sheet.bulk or request.shape == "sparse":
         return read_table(sheet, request)
-    if not request.columns and (padded := read_padded(sheet, request)):
+    if not (request.columns or request.keep) and (padded := read_padded(sheet, request)):
         return padded
     triangle = read_triangle(sheet.rows, request)
     if triangle and request.columns:
         raise InputError("a triangle of distances has no columns to choose. Leave out --columns.")
+    if triangle and request.keep:
+        raise no_columns("a triangle of distances", request.keep)
     return triangle or read_table(sheet, request)

@@ -3,29 +3,36 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from ...errors import InputError
 from ...metric import suspects
 from ...wording import counted, listed
+from ..axes import coordinates, note_samples
 from ..columns import label, select
 from ..dataset import Dataset, Floats
+from ..identifiers import joined, with_levels
+from ..kept import kept_columns, with_kept
 from ..notices import note
 from ..pairs import are_pairs
-from ..points import Block, for_metric, identifiers
+from ..points import Block, for_metric, identifiers, points
 from ..request import Request
 from ..shapes import has_zero_diagonal, interpret
 from ..source import check_count
+from .blanks import with_blank_rows
 from .bulk import BulkRows
 from .complaints import not_a_number, stray_line
 from .delimited import Sheet
 from .header import Outline, find_outline
-from .naming import row_names
+from .naming import kept_cells, row_levels, spelled
 from .numbered import ENOUGH_ROWS, are_row_numbers, counts_rows, first_point_notice
 from .rows import HEAD, Row, is_disguised_number, is_missing
+
+Words = dict[int, list[Row]]  # by column, the rows with no number in it
 
 _INDEX_NAME = re.compile(
     r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|level_0|index|idx|id|#|no\.?|nr\.?|row[ ._]?(names?|id)?", re.I
@@ -35,29 +42,30 @@ _TEXT_SHARE = 0.8  # of words among a column's filled cells; a few names may loo
 
 
 def read_table(sheet: Sheet, request: Request) -> Dataset:
-    outline = find_outline(sheet, request.shape)
+    outline = find_outline(sheet, request.shape, request.allows_gaps)
     if not request.declared:
         outline = _without_total(outline, sheet.bulk)
-    names, body = outline.names, outline.body
     _check_widths(outline, sheet.spaced)
-    _note_blank_rows(sheet.blank, outline)
     values, lines = _numbers(outline, sheet.bulk)
-    words: dict[int, list[Row]] = defaultdict(list)  # by column, the rows with no number in it
-    for row in body:
+    words: Words = defaultdict(list)
+    for row in outline.body:
         for column in (*row.words, *range(row.width, outline.width)):
             words[column].append(row)
 
     commented = list(sheet.commented_names) if len(sheet.commented_names) == outline.width else []
-    request = for_metric(request, names or commented)
+    request = for_metric(request, outline.names or commented)
+    names = outline.names or (commented if _wants_names(commented, request) else [])
+    places = kept_columns(request.keep, names, outline.width)
+    kept = {name: kept_cells(spelled(sheet, lines, k), values[:, k]) for name, k in places.items()}
     if request.columns is None:
-        chosen = _without_indices(outline, values, _data_columns(outline, words), request)
+        numeric = _data_columns(outline, words, places.values())
+        chosen = _without_indices(outline, values, numeric, request)
+        chosen = coordinates(chosen, names, lambda column: values[:, column], request)
+        if not request.keep:
+            note_samples(sorted({*numeric} - {*chosen}), names, lambda column: values[:, column])
     else:
-        if any(isinstance(item, str) and not item[:1].isdigit() for item in request.columns):
-            names = names or commented
         chosen = select(request.columns, names, outline.width)
-    if gaps := [column for column in chosen if words[column]]:
-        column = min(gaps, key=lambda column: words[column][0].line)
-        raise not_a_number(words[column][0], column, label(column, names))
+    _check_cells(chosen, words, names, request)
 
     is_open = request.columns is None and request.shape != "point-cloud"
     if is_open and not sheet.bulk and (order := _labelled_order(outline, chosen)):
@@ -66,22 +74,55 @@ def read_table(sheet: Sheet, request: Request) -> Dataset:
         values = values.take(chosen, axis=1)
     spare = sorted(set(range(outline.width)) - set(chosen))
     spare = [c for c in spare if request.columns is None or names or words[c]]
-    block = Block(values, chosen, names, lines, row_names(sheet, outline, lines, spare))
+    levels = row_levels(sheet, outline, lines, spare, min(chosen))
+    block = Block(values, chosen, names, lines, joined(levels))
     dataset = interpret(block, request)
-    guessed = dataset.metric == "euclidean" and request.shape != "point-cloud" and not names
-    if guessed and (doubt := first_point_notice(body, len(lines))):
+    blank, is_points = _blank_rows(sheet.blank, outline), dataset.metric == "euclidean"
+    if blank and request.allows_gaps and is_points and not request.transpose:
+        block, levels, kept = with_blank_rows(block, levels, kept, blank)
+        dataset = points(block, request)
+    else:
+        _note_blank_rows(blank, outline)
+    guessed = is_points and request.shape != "point-cloud" and not names
+    if guessed and (doubt := first_point_notice(outline.body, len(lines))):
         note(doubt)
-    return dataset
+    return with_kept(with_levels(dataset, levels), kept)
+
+
+def _wants_names(commented: Sequence[str], request: Request) -> bool:
+    """Whether to take a comment for the header: it names axes, or columns are asked for by name."""
+    asked = (*(request.columns or ()), *request.keep)
+    by_name = any(isinstance(item, str) and not item[:1].isdigit() for item in asked)
+    return by_name or (not request.columns and bool(suspects.axis_columns(commented)))
+
+
+def _check_cells(chosen: list[int], words: Words, names: Sequence[str], request: Request) -> None:
+    faults = []
+    for column in chosen:
+        rows: Iterable[Row] = words[column]
+        if request.allows_gaps:
+            rows = (row for row in rows if not is_missing(row.words.get(column, "")))
+        faults += [(row, column) for row in islice(rows, 1)]
+    if faults:
+        row, column = min(faults, key=lambda cell: cell[0].line)
+        raise not_a_number(row, column, label(column, names))
+
+
+def _blank_rows(blank: Sequence[int], outline: Outline) -> list[int]:
+    """The lines of empty cells that are rows. Several at the end are a spreadsheet's padding."""
+    last = outline.body[-1].line
+    after = [line for line in blank if line > last]
+    return [line for line in blank if outline.start <= line < last] + after * (after == [last + 1])
 
 
 def _note_blank_rows(blank: Sequence[int], outline: Outline) -> None:
     last = outline.body[-1].line
-    if within := [str(line) for line in blank if outline.start <= line < last]:
+    if within := [str(line) for line in blank if line < last]:
         note(
             f"Skipped {counted(len(within), 'row')} of empty cells, so the later rows move up: "
             f"line {listed(within)}."
         )
-    if [line for line in blank if line > last] == [last + 1]:  # more are a spreadsheet's padding
+    if last + 1 in blank:
         note(f"Skipped the last row, whose cells are empty: line {last + 1}.")
 
 
@@ -135,11 +176,11 @@ def _check_widths(outline: Outline, spaced: bool) -> None:
             note(f"Left out the text after column {outline.width}, as on line {row.line}.")
 
 
-def _data_columns(outline: Outline, words: dict[int, list[Row]]) -> list[int]:
-    """The columns that are neither empty nor text."""
+def _data_columns(outline: Outline, words: Words, kept: Collection[int]) -> list[int]:
+    """The columns that are neither empty, text nor kept. Quantities such as 12% are no text."""
     chosen: list[int] = []
     text, empty = [], []
-    for column in range(outline.width):
+    for column in (column for column in range(outline.width) if column not in kept):
         filled = [row for row in words[column] if not is_missing(row.words.get(column, ""))]
         numbers = (
             sum(not math.isnan(row.values[column]) for row in outline.body if column < row.width)
@@ -154,10 +195,13 @@ def _data_columns(outline: Outline, words: dict[int, list[Row]]) -> list[int]:
             sample = filled[:HEAD]
             disguised = [row for row in sample if is_disguised_number(row.words[column])]
             if 2 * len(disguised) > len(sample):
-                raise not_a_number(disguised[0], column, label(column, outline.names))
-            text.append(label(column, outline.names))
+                chosen.append(column)
+            else:
+                text.append(label(column, outline.names))
         else:
             chosen.append(column)
+    if not chosen and kept:
+        raise InputError("no column is left as a coordinate. Choose some with --columns.")
     if not chosen:
         raise InputError("no column holds numbers. Give a table of points or a distance matrix.")
     if text:

@@ -25,7 +25,8 @@ def read_vertices(
             try:
                 value: float | None = float(cells[column].replace("_", "?"))
             except ValueError:
-                value = parse(cells[column], ".")
+                # In 1,234 the comma may be a decimal mark.
+                value = None if "," in cells[column] else parse(cells[column], ".")
             if value is None or value - value != 0:
                 raise InputError(
                     f"line {number}, column {column + 1}: {quoted(cells[column])} is not a finite "
