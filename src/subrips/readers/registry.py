@@ -7,20 +7,26 @@ from ..errors import InputError
 from ..wording import listed
 from .dataset import Contents
 from .filetypes import (
+    fcs,
+    fits,
     h5ad,
     hdf5,
+    lammps,
     las,
     matlab,
     matrixmarket,
     npy,
     npz,
+    obj,
     off,
     parquet,
     plain,
     ply,
+    pts,
     rivet,
     workbook,
     xyz,
+    zarr,
 )
 from .request import Request
 from .source import Source
@@ -37,6 +43,7 @@ class FileType(NamedTuple):
 SIGNED = (
     FileType("npy", npy.matches, npy.read),
     FileType("npz", npz.matches, npz.read, "key"),
+    FileType("zarr", zarr.matches, zarr.read, "key"),
     FileType("xlsx", workbook.matches, workbook.read, "sheet"),
     FileType("parquet", parquet.matches, parquet.read, "key"),
     FileType("mat", matlab.matches, matlab.read, "key"),
@@ -44,10 +51,15 @@ SIGNED = (
     FileType("hdf5", hdf5.matches, hdf5.read, "key"),
     FileType("ply", ply.matches, ply.read),
     FileType("las", las.matches, las.read),
+    FileType("fcs", fcs.matches, fcs.read),
+    FileType("fits", fits.matches, fits.read, "key"),
     FileType("mtx", matrixmarket.matches, matrixmarket.read),
 )
 # These show by their first lines. The last takes any text.
 TEXTS = (
+    FileType("lammps", lammps.matches, lammps.read, "key"),
+    FileType("obj", obj.matches, obj.read),
+    FileType("pts", pts.matches, pts.read),
     FileType("off", off.matches, off.read),
     FileType("rivet", rivet.matches, rivet.read),
     FileType("xyz", xyz.matches, xyz.read, "key"),
@@ -60,7 +72,7 @@ def read_source(source: Source, request: Request) -> Contents:
     kind = _file_type(source, request)
     for option, value in (("sheet", request.sheet), ("key", request.key)):
         if value is not None and kind.part != option:
-            takers = listed([each.name for each in (*SIGNED, *TEXTS) if each.part == option])
+            takers = listed([each.name for each in (*SIGNED, *TEXTS) if each.part == option], 20)
             cure = f"Use --{kind.part}" if kind.part else "Leave it out"
             raise InputError(f"--{option} is for files of the format {takers}. {cure}.")
     return kind.read(source, request)
