@@ -118,3 +118,10 @@ def test_an_unknown_annotation_lists_the_known(through):
 def test_anndata_goes_wherever_points_go():
     values, metric, names = unpack(cells(X_pca=CLOUD), "cosine")
     assert np.array_equal(values, CLOUD) and (metric, names) == ("cosine", ())
+
+
+@FRAMES
+def test_on_a_sphere_only_the_places_of_a_frame_count(make):
+    frame = make({"lon": CLOUD[:, 1], "kind": COLUMNS["kind"], "lat": CLOUD[:, 0]})
+    with pytest.warns(UserWarning, match="Took 'lat' as latitude"):
+        assert np.array_equal(as_dataset(frame, metric="geographic").data, CLOUD)

@@ -117,10 +117,18 @@ def test_fcs_undoes_a_gain_and_names_a_spillover_matrix(tmp_path):
     assert "spillover matrix is not applied" in read(path).notices[-1]
 
 
-def test_fcs_with_a_wrong_count_is_refused(tmp_path):
-    save_fcs(path := tmp_path / "a.fcs")
-    path.write_bytes(path.read_bytes().replace(b"TOT/200", b"TOT/300"))
-    with pytest.raises(InputError, match="declares 300 events, but the data has 200"):
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"TOT/200", b"TOT/300", "declares 300 events, but the data has 200"),
+        (b"1,2,3,4", b"3,4,1,2", "byte order"),
+        (b"P2DATATYPX", b"P2DATATYPE", "different types"),
+    ],
+)
+def test_fcs_that_would_give_wrong_numbers_is_refused(tmp_path, old, new, message):
+    save_fcs(path := tmp_path / "a.fcs", p2datatypx="I")
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(InputError, match=message):
         read(path)
 
 

@@ -254,10 +254,17 @@ def _standardized(points: np.ndarray) -> np.ndarray:
     return scaled
 
 
-def _on_sphere(data: Any, metric: str, names: tuple[str, ...], budget: Budget) -> Cloud:
+def places_among(names: tuple[str, ...]) -> list[int]:
+    """The latitude and the longitude, with a warning, unless the columns are just those."""
     places = suspects.place_columns(names)
-    if places and (places != [0, 1] or len(names) > 2):
-        _warn(f"Took {names[places[0]]!r} as latitude and {names[places[1]]!r} as longitude.")
+    if not places or (places == [0, 1] and len(names) == 2):
+        return []
+    _warn(f"Took {names[places[0]]!r} as latitude and {names[places[1]]!r} as longitude.")
+    return places
+
+
+def _on_sphere(data: Any, metric: str, names: tuple[str, ...], budget: Budget) -> Cloud:
+    if places := places_among(names):
         data = data.iloc[:, places] if hasattr(data, "iloc") else _dense(data, budget)[:, places]
     points = _points(_dense(data, budget), metric)
     if metric == "haversine":

@@ -58,8 +58,9 @@ class Contents(NamedTuple):
 def as_dataset(data: Any, keep: Iterable[str] = (), metric: Any = "euclidean") -> Dataset:
     """An array, a data frame, an AnnData or a `Dataset`, with the columns in `keep` set aside.
 
-    Missing values become NaN and are not refused. `metric` only decides which warnings a data
-    frame gets. The numbers keep their type, and those of an array are not copied.
+    Missing values become NaN and are not refused. The numbers keep their type, and those of an
+    array are not copied. For a data frame, `metric` decides the warnings, and on a sphere it picks
+    the latitude and the longitude.
     """
     from .memory import from_memory  # which builds on this module
 

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..metric.prepare import warn_of_columns, without_columns
+from ..metric.prepare import places_among, warn_of_columns, without_columns
 from ..wording import listed, quoted
 from .columns import Wanted
 from .dataset import Dataset
 from .identifiers import Levels, as_text, joined, levels_of, with_levels
 from .kept import as_kept, kept_columns
 
+_SPHERES = ("geographic", "haversine")
+
 
 def is_frame(data: Any) -> bool:
-    """A lazy frame has `collect`, and no rows yet."""
     kind = type(data)
     return hasattr(kind, "columns") and (hasattr(kind, "iloc") or hasattr(kind, "get_columns"))
 
@@ -32,11 +33,13 @@ def of_frame(frame: Any, keep: Wanted, metric: Any) -> Dataset:
     chosen = [place for place in range(len(names)) if place not in places.values()]
     if not chosen or not len(frame):
         raise InputError("the data frame has no rows, or no column is left as a coordinate.")
+    name = metric.lower() if isinstance(metric, str) else "callable"
+    if name in _SPHERES and (on_sphere := places_among(tuple(names[place] for place in chosen))):
+        chosen = [chosen[position] for position in on_sphere]
     used = tuple(names[place] for place in chosen)
     values = _stacked(frame, used, [series[place] for place in chosen])
-    name = metric.lower() if isinstance(metric, str) else "callable"
     whole = values[np.isfinite(values).all(axis=1)].astype(np.float64, copy=False)
-    if len(whole) and name not in ("precomputed", "geographic", "haversine"):
+    if len(whole) and name not in ("precomputed", *_SPHERES):
         warn_of_columns(frame, whole, used, name)
     levels = _levels(index)
     dataset = Dataset(values, "euclidean", used, row_names=joined(levels), kept=kept)

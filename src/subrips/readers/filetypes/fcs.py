@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ...errors import InputError
-from ...wording import counted, listed
+from ...wording import counted, listed, quoted
 from ..arrays import if_damaged, library
 from ..columns import label, named
 from ..dataset import Contents
@@ -32,6 +32,7 @@ def read(source: Source, request: Request) -> Contents:
         # Many instruments give the end of the data one byte too late. The count is checked below.
         content = io.BytesIO(source.rewound().read())
         flow = flowio.FlowData(content, ignore_offset_error=True, nextdata_offset=0)
+        _check_encoding(flow)
         check_count(flow.event_count * flow.channel_count)
         if len(flow.events) != flow.event_count * flow.channel_count:
             raise InputError(
@@ -47,6 +48,15 @@ def read(source: Source, request: Request) -> Contents:
     _note_processing(flow, request)
     fields = list(zip(names, events.T))
     return Contents("FCS", read_fields(fields, request.declaring("point-cloud"), None, unused))
+
+
+def _check_encoding(flow: Any) -> None:
+    """FlowIO would return wrong numbers for these."""
+    kinds = {flow.text.get(f"p{k}datatype", flow.data_type).upper() for k in flow.channels}
+    if kinds != {flow.data_type.upper()}:
+        raise InputError("its channels hold different types of number. Export it as FCS 3.1.")
+    if (order := flow.text["byteord"]) not in ("1,2,3,4", "1,2", "4,3,2,1", "2,1"):
+        raise InputError(f"its byte order is {quoted(order)}. Export it as FCS 3.1.")
 
 
 def _names(channels: list[str], markers: list[str], request: Request) -> list[str]:

@@ -20,7 +20,7 @@ from ..source import Source, check_count
 
 _BANNER = re.compile(
     r"%%matrixmarket\s+matrix\s+(array|coordinate)\s+(real|double|(?:unsigned-)?integer|pattern)"
-    r"\s+(general|symmetric|skew-symmetric|hermitian)"
+    r"\s+(general|symmetric|skew-symmetric|hermitian)(?:\s.*)?"
 )
 _FORTRAN = bytes.maketrans(b"dD", b"ee")
 _MARK = b"\xef\xbb\xbf"

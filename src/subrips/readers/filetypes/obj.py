@@ -27,7 +27,7 @@ def matches(source: Source, request: Request) -> bool:
     if request.shape not in (None, "point-cloud"):
         return False
     lines = [line for _, line in islice(_statements(source), _HEAD)]
-    words = [line.split()[0] for line in lines]
+    words = [line.split(maxsplit=1)[0] for line in lines]
     if request.suffix == ".obj":
         return bool(words) and _STATEMENT.fullmatch(words[0]) is not None
     elements = [line for line, word in zip(lines, words) if word in ("f", "l", "p")]
