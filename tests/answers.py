@@ -1,7 +1,10 @@
 """Answers made up for their shape, to test what shows and stores them without a search."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from subrips.findings.describe.model import model_of
 from subrips.findings.record import Angles, Answer, Finding, Reading, Story
 from subrips.metric.layout import of_points
 
@@ -23,7 +26,7 @@ def rings(count=2, each=40, outliers=7, **changes):
     parts = {
         "readings": (Reading(0.25, tuple(clusters), NOISE), Reading(0.42, tuple(loops), NOISE[1:])),
         "labels": labels,
-        "angles": tuple(Angles(np.where(labels == k, angles, np.nan)) for k in range(count)),
+        "angles": tuple(Angles.of_all(np.where(labels == k, angles, np.nan)) for k in range(count)),
         "metric": "euclidean",
         "layout": of_points(points, ()),
     }
@@ -42,10 +45,56 @@ def with_everything():
     void = Reading(0.5, (Finding(2, 0.5, 6, 6, 1.5, np.array([0, 5, 41])),), NOISE[:0])
     return rings(
         readings=(*base.readings, void),
-        angles=(base.angles[0], Angles(np.full(87, np.nan), "Its class has no integer lift.")),
+        angles=(
+            base.angles[0],
+            Angles.of_all(np.full(87, np.nan), "Its class has no integer lift."),
+        ),
         metric="diffusion",
         rows=np.arange(0, 87, 2),
         stories=(Story(1, 9, 0.123456789),),
         notes=('Try metric="resistance".',),
         is_partial=True,
+    )
+
+
+def tested(count=2, each=40, outliers=7, **changes):
+    """Rings with p-values, radii of their own, a tree, candidates and a model."""
+    base = rings(count, each, outliers)
+    clusters, loops = (
+        reading._replace(
+            findings=tuple(
+                replace(
+                    f, radius=f.radius * (1 + k % 7), p_value=0.004 / 10 ** ((count - 1 - k) % 9)
+                )
+                for k, f in enumerate(reading.findings)
+            )
+        )
+        for reading in base.readings
+    )
+    faint = Finding(1, 0.9, 5, 3, 0.7, np.array([0, 10, 20, 30]), 0.31)
+    parts = {
+        "readings": (clusters, loops._replace(candidates=(faint,))),
+        "alpha": 0.01,
+        "membership": np.where(base.labels < 0, 0, np.arange(len(base.labels)) % each / each),
+        "ancestors": (np.arange(count) // 2,) * (count > 2),
+        "model": model_of(base.layout.points, base.labels, base.angles, "euclidean"),
+    }
+    return replace(base, **{**parts, **changes})
+
+
+def with_gaps():
+    """Every part that format 3 adds. Its kept file holds this. The last two rows were skipped."""
+    base = tested(3, 20)
+    points = base.layout.points.copy()
+    points[-2:] = np.nan
+    first, second, third = base.readings[0].findings
+    clusters = replace(first, high=900, view="the columns"), second, replace(third, high=0, low=0)
+    whole = points[:-2], base.labels[:-2], base.angles, "euclidean"
+    return replace(
+        base,
+        readings=(base.readings[0]._replace(findings=clusters), base.readings[1]),
+        layout=of_points(points, ("x", "y")),
+        unread=((1, 2.0, 3.5), (1, 7.0, np.inf)),
+        skipped=2,
+        model=model_of(*whole, projection=np.array([[0.6, 0.8], [-0.8, 0.6]]), names=("x", "y")),
     )

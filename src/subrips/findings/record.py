@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..metric.layout import Layout
+
+if TYPE_CHECKING:
+    from .describe.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +125,7 @@ class Answer:
     ancestors: tuple[np.ndarray, ...] = ()
     unread: tuple[tuple[int, float, float], ...] = ()
     skipped: int = 0
-    model: Any = None
+    model: "Model | None" = None
 
     @property
     def counts(self) -> tuple[int, ...]:
