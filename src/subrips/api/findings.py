@@ -1,5 +1,6 @@
 """What `find` returns."""
 
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,16 +9,35 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..findings.record import Answer, Finding
+from ..findings.record import Answer, Finding, Reading
 from ..findings.report import words
 from ..wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from ..findings.describe.model import Model
 
 
 class _NoSuchItem(InputError, IndexError):
     """Bad input, and also what Python expects of an index out of range."""
+
+
+class _NotHeld(InputError, AttributeError):
+    """Bad input, and also what `hasattr` and debuggers expect of a property that has no value."""
+
+
+_NOT_HELD = "A file of format 2 does not hold that. Call subrips.find on the data again."
+_COLUMNS = {
+    "degree": np.int64,
+    "size": np.int64,
+    "radius": np.float64,
+    "high": np.int64,
+    "low": np.int64,
+    "margin": np.int64,
+    "p_value": np.float64,
+}
 
 
 @dataclass(eq=False, repr=False)
@@ -46,6 +66,26 @@ class Findings:
         return self.answer.labels
 
     @property
+    def levels(self) -> list[np.ndarray]:
+        """The tree of clusters, as arrays of labels from coarse to fine. The last is `labels`.
+
+        An outlier is -1 at every level. A file of format 2 has only the last level.
+        """
+        above = [np.append(level, -1)[self.labels] for level in self.answer.ancestors]
+        return [*above, self.labels]
+
+    @property
+    def membership(self) -> np.ndarray:
+        """For each row, from 0 at the edge of its cluster to 1 at its core. 0 for an outlier.
+
+        Raises:
+            InputError: The findings are from a file of format 2, which does not hold it.
+        """
+        if self.answer.membership is None:
+            raise _NotHeld(f"These findings have no membership. {_NOT_HELD}")
+        return self.answer.membership
+
+    @property
     def n_points(self) -> int:
         """The number of rows that were read, repeated ones included."""
         return len(self.answer.labels)
@@ -71,12 +111,15 @@ class Findings:
         return self.answer.is_partial
 
     def __getitem__(self, degree: int) -> list[Finding]:
+        return list(self._reading(degree).findings)
+
+    def _reading(self, degree: int) -> Reading:
         if not isinstance(degree, int | np.integer) or not 0 <= degree <= self.max_degree:
             raise _NoSuchItem(
                 f"These findings have the degrees 0 to {self.max_degree}, not {degree!r}. For a "
                 "higher one, search again with a greater max_degree."
             )
-        return list(self.answer.readings[degree].findings)
+        return self.answer.readings[degree]
 
     def __iter__(self) -> Iterator[list[Finding]]:
         return (self[degree] for degree in range(len(self)))
@@ -91,11 +134,52 @@ class Findings:
         found = words.counts_phrase(self.counts) + " (partial)" * self.is_partial
         return f"<Findings in {counted(self.n_points, 'point')}: {found}>"
 
-    def angles(self, loop: int = 0) -> np.ndarray:
-        """For each row, its place round `found[1][loop]` in [0, 2π), or NaN if it is far from it.
+    def candidates(self, degree: int) -> list[Finding]:
+        """The strongest proven features of a degree that did not pass the test.
 
         Raises:
-            InputError: There is no such loop, or it has no angle. The message says why.
+            InputError: The degree was not searched, or the findings are from a file of format 2.
+        """
+        reading = self._reading(degree)
+        if not reading.candidates and math.isnan(self.answer.alpha):
+            raise InputError(f"These findings have no list of candidates. {_NOT_HELD}")
+        return list(reading.candidates)
+
+    def predict(self, points: Any) -> np.ndarray:
+        """Labels for new rows, by the vote of the nearest fitted ones. No proof covers them.
+
+        A row gets -1 if it lies among outliers, is far from its cluster, or has a missing value.
+
+        Args:
+            points: Rows with the fitted columns, which a data frame gives by name. With
+                `metric="precomputed"`, each new row's distances to all the fitted rows.
+
+        Raises:
+            InputError: The rows are not like the fitted ones, or nothing was kept to compare
+                them with. The message says why.
+        """
+        from ..findings.describe.predict import labels_of
+
+        return labels_of(self._model(), points)
+
+    def _model(self) -> "Model":
+        if self.answer.model is None:
+            raise InputError(
+                "These findings keep no rows to compare new ones with. Neither a file of format 2 "
+                "nor Persistence.findings() has them. Call subrips.find on the data."
+            )
+        return self.answer.model
+
+    def angles(self, loop: int = 0, points: Any = None) -> np.ndarray:
+        """For each row, its place round `found[1][loop]` in [0, 2π), or NaN if it is far from it.
+
+        Args:
+            loop: The loop's position in `found[1]`.
+            points: New rows, as for `predict`. By default the fitted ones.
+
+        Raises:
+            InputError: There is no such loop, it has no angle, or the new rows cannot be compared
+                with the fitted ones. The message says why.
         """
         every = self.answer.angles
         if not isinstance(loop, int | np.integer) or not 0 <= loop < len(every):
@@ -105,7 +189,34 @@ class Findings:
             raise InputError(
                 f"This loop has no angle: {reason[0].lower()}{reason[1:].rstrip('.')}."
             )
-        return every[loop].for_all(self.n_points)
+        if points is None:
+            return every[loop].for_all(self.n_points)
+        from ..findings.describe.predict import angles_of
+
+        return angles_of(self._model(), loop, points)
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas table with one line for each finding, in the order of `found[0]`, `found[1]`...
+
+        Its columns are `degree`, `size`, `radius`, `high`, `low`, `margin` and `p_value`. The size
+        is the number of the finding's `points`. With `metric="auto"` there is also `view`.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
+        try:
+            from pandas import DataFrame
+        except ImportError as error:
+            raise ImportError("to_frame needs pandas: pip install pandas") from error
+
+        every = [finding for findings in self for finding in findings]
+        rows = [
+            (f.degree, len(f.points), f.radius, f.high, f.low, f.margin, f.p_value) for f in every
+        ]
+        frame = DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+        if any(finding.view for finding in every):
+            frame["view"] = [finding.view for finding in every]
+        return frame
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything to one compressed file, which `subrips.load` opens."""
