@@ -1,5 +1,6 @@
 """Taking the arrays of a saved file, each checked before anything relies on it."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -65,6 +66,17 @@ def split_of(lengths: np.ndarray) -> np.ndarray:
 
 def parts(array: np.ndarray, split: np.ndarray) -> list[np.ndarray]:
     return [array[low:high] for low, high in pairwise(split.tolist())]
+
+
+def joined(arrays: Sequence[np.ndarray], dtype: DTypeLike) -> np.ndarray:
+    """End to end. There may be none."""
+    return np.concatenate([np.empty(0, dtype), *arrays]).astype(dtype, copy=False)
+
+
+def texts(record: Any, key: str) -> tuple[str, ...]:
+    found = tuple(field(record, key, list))
+    require(all(isinstance(text, str) for text in found), key.replace("_", " "))
+    return found
 
 
 def layout_of(record: dict[str, Any], arrays: Arrays, n_points: int) -> Layout:

@@ -18,7 +18,7 @@ from ..kernel.machine import memory_limit
 from ..version import __version__
 from .atomic import Destination, replacing
 
-FORMAT_VERSION = 2  # The newest that can be read.
+FORMAT_VERSION = 3  # The newest that can be read.
 
 # All formats begin alike, up to the header's checksum, so that any release can name a newer one.
 _NAME = b"\x89subrips"
