@@ -22,11 +22,11 @@ def test_each_row_has_its_number_cluster_and_angles(tmp_path, monkeypatch, name,
     assert table["row"].tolist() == list(range(87))
     assert table["cluster"].tolist() == answer.labels.tolist()
     for column, angles in zip(("angle_1", "angle_2"), answer.angles):
-        assert np.allclose(table[column], angles.values, atol=1e-6, equal_nan=True)
+        assert np.allclose(table[column], angles.for_all(87), atol=1e-6, equal_nan=True)
 
 
 def test_rounding_keeps_an_angle_below_a_full_turn(tmp_path):
-    last = Angles(np.full(47, np.nextafter(2 * np.pi, 0)))
+    last = Angles.of_all(np.full(47, np.nextafter(2 * np.pi, 0)))
     rowtable.write_table(answers.rings(1, angles=(last,)), (), tmp_path / "t.csv")
     assert pd.read_csv(tmp_path / "t.csv")["angle_1"].max() < 2 * np.pi
 

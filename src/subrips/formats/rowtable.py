@@ -34,7 +34,7 @@ def write_table(answer: Answer, names: Sequence[str], path: Destination) -> None
             columns = [
                 map(_text, names[rows]) if names else map(str, range(len(answer.labels))[rows]),
                 map(str, answer.labels[rows].tolist()),
-                *(_decimals(angles.values[rows]) for angles in answer.angles),
+                *(_decimals(angles.for_all(len(answer.labels))[rows]) for angles in answer.angles),
             ]
             lines = "\n".join(map(separator.join, zip(*columns)))
             stream.write(f"{lines}\n".encode(errors="backslashreplace"))
