@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from subrips.findings.describe.model import model_of
-from subrips.findings.record import Angles, Answer, Finding, Reading, Story
+from subrips.findings.record import Angles, Answer, Finding, Reading, Story, Verdict
 from subrips.metric.layout import of_points
 
 NOISE = np.array([[9, 7], [4, 3], [2, 2]])
@@ -98,3 +98,25 @@ def with_gaps():
         skipped=2,
         model=model_of(*whole, projection=np.array([[0.6, 0.8], [-0.8, 0.6]]), names=("x", "y")),
     )
+
+
+def verdict(names, group):
+    """A blob for each name. Those of one group overlap, and ten rows have no label."""
+    group, rng = np.array(group), np.random.default_rng(0)
+    given = np.append(np.repeat(np.arange(len(group)), 30), np.full(10, -1))
+    labels, side = np.append(group, -1)[given], int(np.ceil((group.max() + 1) ** 0.5))
+    points = 9.0 * np.column_stack(np.divmod(labels % side**2, side)) + rng.normal(
+        size=(len(given), 2)
+    )
+    rank = np.array([np.count_nonzero(group[:k] == own) for k, own in enumerate(group)])
+    points += 2 * np.column_stack(np.divmod(np.append(rank, 0)[given], 2))
+    p_values = np.where(group[:, None] == group, 0.42, 0.0004)
+    p_values[np.abs(group[:, None] - group) > 1] = np.nan
+    p_value = 0.0004 if group.max() else np.nan
+    found = tuple(
+        Finding(0, 1 + k / 4, 25 - k % 20, 2, 6.0, np.flatnonzero(labels == k), p_value)
+        for k in range(group.max() + 1)
+    )
+    readings = (Reading(1.0, found, NOISE[:0]),)
+    answer = Answer(readings, labels, (), "euclidean", of_points(points, ()), alpha=0.01)
+    return Verdict(tuple(names), given, group, p_values, answer)

@@ -224,23 +224,37 @@ class Findings:
 
         save(self.answer, self.source, path)
 
-    def plot(self, *, title: str | None = None) -> "Figure":
+    def plot(self, *, title: str | None = None, layout: Any = None) -> "Figure":
         """A new pyplot figure: the data with what was found, and the bars along density.
 
         Args:
             title: By default `source`.
+            layout: Your own coordinates to draw on, such as a UMAP: one to three for each row, as
+                an array or a data frame. A row with a NaN is not drawn.
+
+        Raises:
+            InputError: The layout cannot be used.
         """
         from ..viz import answer_figure, sheet
+        from ..viz.layouts import with_layout
 
+        answer = with_layout(self.answer, layout)
         heading = self.source if title is None else title
-        return sheet.shown(lambda new: answer_figure.compose(new, self.answer, heading))
+        return sheet.shown(lambda new: answer_figure.compose(new, answer, heading))
 
-    def to_html(self, path: str | os.PathLike[str] | None = None) -> Any:
+    def to_html(self, path: str | os.PathLike[str] | None = None, *, layout: Any = None) -> Any:
         """Write the same as one self-contained page, if there is a `path`.
+
+        Args:
+            layout: As for `plot`.
 
         Returns:
             The page, which shows itself in a notebook. Its text is in `.html`.
+
+        Raises:
+            InputError: The layout cannot be used, or the file cannot be written.
         """
         from ..viz.answer_page import to_html
+        from ..viz.layouts import with_layout
 
-        return to_html(self.answer, self.source, path)
+        return to_html(with_layout(self.answer, layout), self.source, path)

@@ -5,7 +5,7 @@ from matplotlib.gridspec import SubplotSpec
 
 from ..findings.record import Answer
 from ..findings.report import words
-from . import sheet, style
+from . import sheet, spans, style
 from .margins import draw_margins, height_for
 from .points import MOST_POINTS, draw_view, flat_scene
 from .views import views_of
@@ -28,6 +28,7 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
     is_map = shape < _WIDE and scene.kind != "line"
     shape, heights = min(max(shape, 0.45), 1.25), [height_for(count) for count in answer.counts]
     labels = _LABELS + _NOTE * bool(scene.note) + _NOTE / 2 * (len(scene.points) > MOST_POINTS)
+    labels += _NOTE / 2 * (not scene.placed.all())
     if len(views) == 1 and not is_map:  # It stands beside the bars.
         body = max((0.56 * _WIDTH - _LABELS) * min(shape, 1) + labels, sum(heights))
         rows = [height - _BAR_LABELS for height in heights]
@@ -38,10 +39,12 @@ def compose(figure: Figure, answer: Answer, title: str) -> None:
     else:
         across = min(len(views), 2 if len(views) == 4 or shape < _WIDE else _ACROSS)
         above = -(-len(views) // across) * ((_WIDTH / across - _LABELS) * shape + labels)
-        below = -(-len(degrees) // _ACROSS) * max(heights)
+        has_table = any(len(spans.columns(answer, degree)) > 1 for degree in degrees)
+        abreast = min(len(degrees), _ACROSS - has_table)
+        below = -(-len(degrees) // abreast) * max(heights)
         body, halves = above + below, figure.add_gridspec(2, 1, height_ratios=[above, below])
         pictures = _places(halves[0], len(views), across)
-        bars = _places(halves[1], len(degrees), min(len(degrees), _ACROSS))
+        bars = _places(halves[1], len(degrees), abreast)
     for view, place in zip(views, pictures):
         draw_view(figure.add_subplot(place), scene, answer, view)
     for degree, place in enumerate(bars):
@@ -55,7 +58,7 @@ def _places(area: SubplotSpec, count: int, across: int) -> list[SubplotSpec]:
 
 
 def _caption(answer: Answer, title: str) -> sheet.Caption:
-    lines = [words.headline(answer), f"{answer.metric.capitalize()} distance."]
+    lines = [words.headline(answer), f"{spans.facts(answer)}."]
     heading, *rest = [title, *lines] if title else lines
-    foot = [style.MARGIN, *words.stories(answer), *words.caveats(answer)]
+    foot = [*style.claims(answer), *words.remarks(answer)]
     return sheet.Caption(heading, " ".join(rest), foot)

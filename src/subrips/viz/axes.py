@@ -55,11 +55,15 @@ def grade_axes(ax: Axes, window: Window) -> None:
     ax.yaxis.set_minor_locator(NullLocator())
 
 
+def points_wide(text: str, font: FontProperties) -> float:
+    return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
+
+
 def fitted(text: str, inches: float, font: FontProperties) -> str:
     """A user's text, cut until it is no wider than this."""
-    for longest in range(120, 8, -4):
+    for longest in range(160, 8, -4):
         short = style.plain(text, longest)
-        if text_to_path.get_text_width_height_descent(short, font, False)[0] <= 72 * inches:
+        if points_wide(short, font) <= 72 * inches:
             break
     return short
 

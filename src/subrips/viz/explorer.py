@@ -25,7 +25,7 @@ _DENSITY_WORK, _SHAPE_WORK = 4_000_000, 400_000
 
 def to_html(result: Modules, answer: Answer, path: atomic.Destination | None) -> pages.Page:
     """Build the explorer, and write it to `path` if there is one."""
-    scripts = ("chart", "map", "bars", "cloud", "spans")
+    scripts = ("chart", "map", "bars", "lens", "cloud", "spans")
     return pages.build("explorer", scripts, lambda: payload(result, answer), path)
 
 

@@ -50,7 +50,12 @@ def with_findings(figure: Figure, result: Modules, answer: Answer, choices: Choi
         _mark(row.map, reading)
         top = None if choices.max_density is None else window.density
         draw_margins(row.bars, answer, module.degree, top)
-    foot = [style.facts(result), style.MARGIN, *words.caveats(answer), *style.guarantee(result)]
+    foot = [
+        style.facts(result),
+        *style.claims(answer),
+        *words.caveats(answer),
+        *style.guarantee(result),
+    ]
     caption = _caption(result, choices.title, foot)._replace(subtitle=words.headline(answer))
     sheet.lay_out(figure, _WIDTH, (2.5 + tall) * len(modules), caption)
 
@@ -102,9 +107,10 @@ def _dashes(line: Any, label: str) -> None:
 
 
 def _mark(ax: Axes, reading: Reading) -> None:
-    """The line across the map along which the bars are read."""
-    if reading.radius <= ax.get_xlim()[1]:
-        _dashes(ax.axvline(reading.radius), "")
+    """The lines across the map along which the first bars are read."""
+    for radius in {finding.radius for finding in reading.findings[:_BARS]} or {reading.radius}:
+        if radius <= ax.get_xlim()[1]:
+            _dashes(ax.axvline(radius), "")
 
 
 def _draw_slice(row: _Row, found: Slice, radius: float) -> None:

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ..findings.record import Answer
 from ..wording import noun
-from . import axes, spans, style
+from . import axes, sizes, spans, style
 
 _LABELLED = 10  # With more findings than this, there is no room to write by each.
 _LEAST_ROWS, _NOISE_ROWS = 6, 3
@@ -17,12 +18,19 @@ _ROW = 0.125  # Inches.
 
 def height_for(count: int) -> float:
     """The inches that the panel needs for so many findings, with its title and its axis."""
-    return 0.85 + _ROW * (1 + max(min(count, _LABELLED) + _NOISE_ROWS + 1, _LEAST_ROWS + 2))
+    return (
+        0.85
+        + 0.15 * (count > _LABELLED)
+        + _ROW * (1 + max(min(count, _LABELLED) + _NOISE_ROWS + 1, _LEAST_ROWS + 2))
+    )
 
 
 def draw_margins(ax: Axes, answer: Answer, degree: int, top: int | None = None) -> None:
-    """From the top down: the findings, each with its margin, and then the noise."""
-    bars = spans.spans_of(answer, degree)
+    """From the top down: the findings with their numbers, then the noise. Of many, their sizes."""
+    if answer.counts[degree] > sizes.MANY:
+        _draw_sizes(ax, answer, degree)
+        return
+    bars = spans.spans_of(answer, degree, sizes.MANY)
     found = sum(bar.number is not None for bar in bars)
     # Noise takes thinner rows, so that it never crowds out the findings.
     thin = min(0.5, _NOISE_ROWS / max(len(bars) - found, 1)) * max(found / _LABELLED, 1)
@@ -36,7 +44,8 @@ def draw_margins(ax: Axes, answer: Answer, degree: int, top: int | None = None) 
         color=[bar.colour for bar in bars],
         linewidth=0,
     )
-    axes.dress(ax, spans.heading(answer, degree), "density (points)", "")
+    ranges = f"\n({sizes.ranges(answer, degree)})" if found > _LABELLED else ""
+    axes.dress(ax, spans.heading(answer, degree), f"density (points){ranges}", "")
     _density_axis(ax, spans.reach(bars) if top is None else top + 0.5)
     depth = max(thickness.sum() + 0.6, _LEAST_ROWS)
     ax.set_ylim(depth, -1 if 0 < found <= _LABELLED else -0.03 * depth)
@@ -49,12 +58,26 @@ def draw_margins(ax: Axes, answer: Answer, degree: int, top: int | None = None) 
         marks[max(np.mean(noise), max(marks, default=-depth) + max(1, 0.1 * depth))] = "noise"
     ax.set_yticks(list(marks), list(marks.values()))
     ax.tick_params(axis="y", length=0)
-    if found <= _LABELLED:
-        _write_margins(ax, places, bars[:found])
-    if not bars:
-        axes.remark(ax, f"No {noun(degree)} is certified at this radius.")
-    elif not found:
-        axes.remark(ax, "None stands clear.", height=0.2)
+    if not found:
+        axes.remark(ax, spans.lack(answer, degree).replace(". ", ".\n"), 0.22 if bars else 0.5)
+    elif found <= _LABELLED:
+        write_columns(ax, places, spans.columns(answer, degree), -0.5)
+
+
+def _draw_sizes(ax: Axes, answer: Answer, degree: int) -> None:
+    edges, counts, is_logarithmic, label = sizes.histogram(answer, degree)
+    ax.stairs(counts, edges, fill=True, color=style.OTHER_BARS, linewidth=0)
+    label = f"{label}\n({sizes.ranges(answer, degree)})"
+    axes.dress(ax, spans.heading(answer, degree), label, style.plural(degree))
+    if is_logarithmic:
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_locator(NullLocator())
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.set_xlim(edges[0], edges[-1])
+    ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
 def _density_axis(ax: Axes, top: float) -> None:
@@ -65,11 +88,18 @@ def _density_axis(ax: Axes, top: float) -> None:
     ax.xaxis.set_minor_locator(NullLocator())
 
 
-def _write_margins(ax: Axes, places: np.ndarray, bars: list[spans.Span]) -> None:
-    """In a column beside the axes, where no bar can run into them."""
-    looks: dict[str, Any] = {"fontsize": axes.TICK_SIZE, "color": style.INK, **axes.AS_TEXT}
-    looks |= {"va": "center", "transform": ax.get_yaxis_transform()}
-    for place, bar in zip(places, bars):
-        ax.text(1.02, place, f"{bar.high - bar.low:,}", **looks)
-    if bars:
-        ax.text(1.02, -0.5, "margin", **looks).set_color(style.MUTED)
+def write_columns(ax: Axes, places: np.ndarray, columns: dict[str, list[str]], top: float) -> None:
+    """Beside the axes, where no bar can run into them, with their names at the height `top`."""
+    looks: dict[str, Any] = {
+        "fontsize": axes.TICK_SIZE,
+        "va": "center",
+        "ha": "right",
+        **axes.AS_TEXT,
+    }
+    looks |= {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
+    font, right = FontProperties(size=axes.TICK_SIZE), -3.0
+    for name, texts in columns.items():
+        right += 8 + max(axes.points_wide(text, font) for text in [name, *texts])
+        for place, text in zip(places, texts):
+            ax.annotate(text, (1, place), (right, 0), color=style.INK, **looks)
+        ax.annotate(name, (1, top), (right, 0), color=style.MUTED, **looks)

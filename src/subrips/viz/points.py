@@ -6,21 +6,24 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..findings.record import Answer
 from ..wording import counted
 from . import axes, style, views
-from .scene import Scene, flattened, scene_of, strokes
+from .layouts import GIVEN
+from .scene import Scene, flattened, strokes
 from .tags import tags
 from .views import GREY, View
 
 MOST_POINTS = 60_000  # More would only cover each other.
+_MOST_EDGED = 40  # More loops are drawn as thin lines, with no white edge.
 
 
 def flat_scene(answer: Answer) -> Scene:
-    scene = scene_of(answer.layout, answer.metric)
+    scene = views.scene_for(answer)
     return flattened(scene, views.loops_of(answer), views.centres_of(answer, scene))
 
 
@@ -41,21 +44,34 @@ def draw_view(ax: Axes, scene: Scene, answer: Answer, view: View) -> None:
     colours = to_rgba_array([*view.colours, style.POINTS if is_grey.all() else grey])[
         view.tones[rows]
     ]
-    if scene.nearness is not None and answer.layout.method == "coordinates":  # Real depth.
+    if scene.nearness is not None and answer.layout.method in ("coordinates", GIVEN):  # Real depth.
         colours[:, :3] = 1 - (1 - colours[:, :3]) * (0.5 + 0.5 * scene.nearness[rows, None])
     larger = max(1.15 * size, min(12, 200 / max(int((~is_grey).sum()), 1)))
     looks: dict[str, Any] = {"linewidths": 0, "rasterized": len(rows) > axes.MOST_VECTOR_MARKS}
     for chosen, area in ((is_grey, 0.85 * size), (~is_grey, larger)):
         axes.scatter(ax, scene.points[rows[chosen]], area, c=colours[chosen], **looks)
     if view.degree == 1:
-        lines, width = views.finding_colours(answer, 1), 1.4 if len(view.shown) <= 4 else 0.8
-        for index in reversed(view.shown):
-            walk = answer.readings[1].findings[index].points
-            draw_loop(ax, strokes(scene, walk, smooth=True), lines[index], width)
+        _draw_loops(ax, scene, answer, view.shown)
     _write_tags(ax, tags(answer, view, scene))
     if view.has_angles:
         _angle_key(ax, view)
     frame(ax, scene, view.title, len(rows))
+
+
+def _draw_loops(ax: Axes, scene: Scene, answer: Answer, shown: tuple[int, ...]) -> None:
+    colours, loops = views.finding_colours(answer, 1), answer.readings[1].findings
+    drawn = [(strokes(scene, loops[k].points, smooth=True), colours[k]) for k in reversed(shown)]
+    if len(shown) <= _MOST_EDGED:
+        for lines, colour in drawn:
+            draw_loop(ax, lines, colour, 1.4 if len(shown) <= 4 else 0.8)
+        return
+    many = LineCollection(
+        [line for lines, _ in drawn for line in lines],
+        colors=[colour for lines, colour in drawn for _ in lines],
+        linewidths=max(4 / math.sqrt(len(shown)), 0.12),
+        rasterized=10 * len(shown) > axes.MOST_VECTOR_MARKS,
+    )
+    ax.add_collection(many, autolim=False)
 
 
 def draw_loop(ax: Axes, lines: list[np.ndarray], colour: str, width: float = 1.4) -> None:
@@ -67,6 +83,7 @@ def draw_loop(ax: Axes, lines: list[np.ndarray], colour: str, width: float = 1.4
 def _write_tags(ax: Axes, placed: list[tuple[str, np.ndarray]]) -> None:
     box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.92}
     looks: dict[str, Any] = {"ha": "center", "va": "center", "color": style.INK, "clip_on": True}
+    looks |= axes.AS_TEXT
     for text, (x, y) in placed:
         ax.text(x, y, text, fontsize=8 if len(placed) <= 12 else 6, bbox=box, gid="tag", **looks)
 
@@ -84,8 +101,11 @@ def _angle_key(ax: Axes, view: View) -> None:
 def frame(ax: Axes, scene: Scene, title: str, drawn: int) -> None:
     """The axes of a flat scene, which say how it was made and what is left out of it."""
     notes, inside = [scene.note] if scene.note else [], int(scene.inside.sum())
-    if hidden := len(scene.points) - inside:
-        notes.append(f"{counted(hidden, 'far point')} not shown")
+    placed = int(scene.placed.sum())
+    if placed > inside:
+        notes.append(f"{counted(placed - inside, 'far point')} not shown")
+    if lacking := len(scene.points) - placed:
+        notes.append(f"{counted(lacking, 'row')} with a missing value not shown")
     if drawn < inside:
         notes.append(f"a sample of {drawn:,} points is drawn")
     letters = 34 if ax.get_position().width < 0.3 else 50  # A third of a figure, or more.

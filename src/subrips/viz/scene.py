@@ -9,10 +9,12 @@ import numpy as np
 
 from ..metric.cloud import SPECTRAL
 from ..metric.layout import Layout
+from .layouts import GIVEN
 from .style import plain
 
 _LONGEST_NAME = 28
 _ARC_DEGREES = 3.0
+_MOST_FACED = 50  # Loops that have a say in the view.
 _LEAST_SMOOTHED = 8  # A loop with fewer corners is drawn through each of them.
 
 
@@ -24,6 +26,7 @@ class Scene(NamedTuple):
         note: How the picture was made from the data, if it is not the data itself.
         stretch: How much longer a unit of the second column is drawn than one of the first.
         nearness: In a projection, how near each point is to the eye, from 0 to 1.
+        labels: Each point's cluster or -1, if there are several. None is left out of the box.
     """
 
     points: np.ndarray
@@ -34,6 +37,12 @@ class Scene(NamedTuple):
     high: np.ndarray
     stretch: float = 1.0
     nearness: np.ndarray | None = None
+    labels: np.ndarray | None = None
+
+    @property
+    def placed(self) -> np.ndarray:
+        """Which points have coordinates."""
+        return _placed(self.points)
 
     @property
     def inside(self) -> np.ndarray:
@@ -41,16 +50,20 @@ class Scene(NamedTuple):
         return np.asarray(((self.points >= self.low) & (self.points <= self.high)).all(axis=1))
 
 
-def scene_of(layout: Layout, metric: str = "") -> Scene:
+def _placed(points: np.ndarray) -> np.ndarray:
+    return np.asarray(~np.isnan(points).any(axis=1))
+
+
+def scene_of(layout: Layout, metric: str = "", labels: np.ndarray | None = None) -> Scene:
     points, names = layout.points, tuple(plain(name, _LONGEST_NAME) for name in layout.axes)
-    note = "" if layout.method in ("coordinates", "geographic") else f"by {layout.method}"
-    if metric in SPECTRAL:
+    note = "" if layout.method in ("coordinates", "geographic", GIVEN) else f"by {layout.method}"
+    if metric in SPECTRAL and layout.method != GIVEN:
         note = f"{metric} coordinates {note}".strip()
     if layout.method == "geographic":
         return _globe(points, names)
     if points.shape[1] == 1:
         spread = np.random.default_rng(0).uniform(size=len(points))
-        low, high = _box(points)
+        low, high = _box(points, labels)
         return Scene(
             np.column_stack([points, spread]),
             (names[0], ""),
@@ -59,14 +72,23 @@ def scene_of(layout: Layout, metric: str = "") -> Scene:
             np.append(low, -0.3),
             np.append(high, 1.3),
         )
-    return Scene(points, names, "plane" if points.shape[1] == 2 else "space", note, *_box(points))
+    kind = "plane" if points.shape[1] == 2 else "space"
+    return Scene(points, names, kind, note, *_box(points, labels), labels=labels)
 
 
-def _box(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Around all points but those so far out that they would shrink the others to a dot."""
-    low, high = np.quantile(points, [0.05, 0.95], axis=0)
+def _box(points: np.ndarray, labels: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Around all points but those so far out that they would shrink the others to a dot.
+
+    A cluster that would lose half of its points keeps them all.
+    """
+    placed = _placed(points)
+    low, high = np.quantile(points[placed], [0.05, 0.95], axis=0)
     reach = 2 * (high - low).max() or math.inf
-    near = points[((points >= low - reach) & (points <= high + reach)).all(axis=1)]
+    is_near = ((points >= low - reach) & (points <= high + reach)).all(axis=1)
+    if labels is not None:
+        is_lost = 2 * np.bincount(labels + 1, is_near) <= np.bincount(labels + 1, placed)
+        is_near |= is_lost[labels + 1] & (labels >= 0) & placed
+    near = points[is_near]
     low, high = near.min(axis=0), near.max(axis=0)
     margin = max(0.05 * (high - low).max(), 1e-12 * np.abs(near).max()) if (high > low).any() else 0
     margin = margin or 0.5 * np.abs(near).max() or 1.0
@@ -75,13 +97,13 @@ def _box(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _globe(points: np.ndarray, names: tuple[str, ...]) -> Scene:
     """Cut the world open in the widest gap between the longitudes."""
-    taken = np.unique(points[:, 0] % 360)
+    taken = np.unique(points[_placed(points), 0] % 360)
     gaps = np.diff(taken, append=taken[0] + 360)
     seam = taken[gaps.argmax()] + gaps.max() / 2
     points = np.column_stack([(points[:, 0] - seam) % 360 + seam, points[:, 1]])
     turns = 360 * round((seam + 180) / 360)
     points[:, 0] -= turns
-    low, high = points.min(axis=0), points.max(axis=0)
+    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
     margin = 0.05 * (high - low).max() or 1.0
     low = np.maximum(low - margin, [seam - turns, -90])
     high = np.minimum(high + margin, [seam - turns + 360, 90])
@@ -99,6 +121,8 @@ def sampled(scene: Scene, most: int) -> np.ndarray:
 
 def strokes(scene: Scene, loop: np.ndarray, smooth: bool = False) -> list[np.ndarray]:
     """The lines that draw a closed walk. On the globe, one for each copy that the box meets."""
+    if not len(loop := loop[_placed(scene.points[loop])]):
+        return []
     path = corners = scene.points[np.append(loop, loop[:1])]
     if scene.kind == "globe":
         path = np.vstack([*map(_arc, corners, corners[1:]), corners[-1]])
@@ -156,8 +180,9 @@ def best_view(
     views = straight + [_slanted(turn, tilt) for turn, tilt in angles]
     scores = np.array([np.linalg.det(view @ spread @ view.T) for view in views]).clip(0) ** 0.25
     normals = np.array([np.cross(*view) for view in views])
+    loops = loops[:_MOST_FACED]
     for loop in loops:
-        corners = (scene.points[loop] - scene.low) / size
+        corners = (scene.points[loop[_placed(scene.points[loop])]] - scene.low) / size
         area = np.abs(normals @ np.cross(corners, np.roll(corners, 1, axis=0)).sum(axis=0))
         scores *= (0.02 + area / (area.max() or 1)) ** (1 / len(loops))
     if len(centres) > 1:
@@ -191,6 +216,6 @@ def flattened(
     else:
         axes, note = ("", ""), f"{scene.note or 'in three dimensions'}, seen at a slant"
     depth = (scene.points - scene.low) @ np.cross(*view)
-    far, near = np.quantile(depth, [0.02, 0.98])
+    far, near = np.nanquantile(depth, [0.02, 0.98])
     nearness = np.clip((depth - far) / (near - far), 0, 1) if near > far else None
-    return Scene(points, axes, "plane", note, *_box(points), nearness=nearness)
+    return Scene(points, axes, "plane", note, *_box(points, scene.labels), nearness=nearness)

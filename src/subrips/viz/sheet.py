@@ -1,5 +1,6 @@
 """What the figures share: the sheet, its heading and its foot, and saving it as an image."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from . import axes, style
 from .endings import image_format
 
 _HEAD, _FOOT_LINE = 0.62, 0.16  # Inches.
+_LETTERS = 16.5  # Of the foot, in an inch.
 
 
 class Caption(NamedTuple):
@@ -71,7 +73,9 @@ def _settle(figure: Figure) -> None:
 
 def lay_out(figure: Figure, width: float, body: float, caption: Caption) -> None:
     """Size the figure for panels of `width` by `body` inches, and write the caption round them."""
-    foot = 0.14 + _FOOT_LINE * len(caption.foot)
+    letters = int(_LETTERS * width)
+    notes = [line for text in caption.foot for line in textwrap.wrap(text, letters, max_lines=3)]
+    foot = 0.14 + _FOOT_LINE * len(notes)
     height = _HEAD + body + foot
     figure.set(size_inches=(width, height), facecolor="white")
     panels = (0.005, foot / height, 0.99, body / height)
@@ -81,7 +85,7 @@ def lay_out(figure: Figure, width: float, body: float, caption: Caption) -> None
     lines = [
         (height - 0.14, title, 12, "bold", style.INK),
         (height - 0.38, subtitle, axes.LABEL_SIZE, "normal", style.MUTED),
-        (foot - 0.04, "\n".join(caption.foot), axes.TICK_SIZE, "normal", style.MUTED),
+        (foot - 0.04, "\n".join(notes), axes.TICK_SIZE, "normal", style.MUTED),
     ]
     for top, text, points, weight, colour in lines:
         looks = {"fontsize": points, "weight": weight, "color": colour, **axes.AS_TEXT}

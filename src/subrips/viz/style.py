@@ -1,8 +1,10 @@
 """The colours and the wording that figures and the explorer share."""
 
+import math
 import unicodedata
 
 from ..algebra.modules import Modules
+from ..findings.record import Answer
 from ..wording import counted, noun
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
@@ -69,6 +71,11 @@ def plain(text: str, longest: int) -> str:
     )
     half = (longest - 1) // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def claims(answer: Answer) -> list[str]:
+    """What is proven of the findings, and what is not."""
+    return [MARGIN] + ["The p-values are calibrated, not proven."] * (not math.isnan(answer.alpha))
 
 
 def plural(degree: int) -> str:

@@ -10,7 +10,7 @@ from .views import View
 
 _MOST_TAGS, _TAGS_OF_MANY = 40, 10  # Of more findings, only the first few get a number.
 _APART = 0.025  # Two numbers that are nearer, as a share of the picture, would cover each other.
-_MOST_SHAPES = 100  # Later findings are not looked at.
+_MOST_SHAPES = 100  # Among more findings, a number would hide several.
 _MOST_ROWS = 300  # Of each finding, among which the place is chosen.
 _NEIGHBOURS = 15
 _CLEARANCE = 0.08  # From other loops, as a share of the picture. More is no better.
@@ -18,20 +18,30 @@ _CLEARANCE = 0.08  # From other loops, as a share of the picture. More is no bet
 
 def tags(answer: Answer, view: View, scene: Scene) -> list[tuple[str, np.ndarray]]:
     """The number of each finding in a view, and the point of the scene at which to write it."""
-    if answer.counts[view.degree] < 2:
+    if len(view.shown) > _MOST_SHAPES or (answer.counts[view.degree] < 2 and not view.names):
         return []
     unit = (scene.high - scene.low).max()
-    shapes = {
-        k: (_shape(answer, view, scene, k) - scene.low) / unit for k in view.shown[:_MOST_SHAPES]
-    }
+    shapes = {k: (_shape(answer, view, scene, k) - scene.low) / unit for k in view.shown}
     shapes = {k: points for k, points in shapes.items() if len(points)}
     found: dict[int, np.ndarray] = {}
     for index, own in list(shapes.items())[: _TAGS_OF_MANY if len(shapes) > _MOST_TAGS else None]:
         others = np.vstack([own[:0], *(points for k, points in shapes.items() if k != index)])
         best = _on_rim(own, others) if view.degree == 1 else _in_core(own, others)
-        if all(np.abs(own[best] - taken).max() > _APART for taken in found.values()):
+        if all(
+            (np.abs(own[best] - taken) > _room(view, index, k)).any() for k, taken in found.items()
+        ):
             found[index] = own[best]
-    return [(str(words.number(view.degree, k)), scene.low + unit * at) for k, at in found.items()]
+    return [(_text(view, k), scene.low + unit * at) for k, at in found.items()]
+
+
+def _text(view: View, index: int) -> str:
+    return view.names[index] if view.names else str(words.number(view.degree, index))
+
+
+def _room(view: View, one: int, other: int) -> tuple[float, ...]:
+    """How far apart two texts must be, across or else upwards."""
+    letters = len(_text(view, one) + _text(view, other))
+    return (_APART * letters / 2.7, 1.6 * _APART) if view.names else (_APART,)
 
 
 def _shape(answer: Answer, view: View, scene: Scene, index: int) -> np.ndarray:

@@ -10,10 +10,11 @@ from ..findings.record import Answer
 from ..findings.report import words
 from ..wording import counted, noun
 from . import palette, style
-from .scene import Scene, sampled
+from .scene import Scene, sampled, scene_of
 
 GREY = -1
 _OVERLAP = 0.85  # Two loops that share more of the rows of either get a view each.
+_MOST_APART = 40  # More loops than this share one view, however they overlap.
 _SLICE = 0.25  # The share of a void's points in a slice through it.
 _LEAST_DRAWN = 200  # Of each finding's points, however many others there are.
 
@@ -25,6 +26,7 @@ class View(NamedTuple):
         shown: The positions of the findings that it shows, among those of its degree.
         tones: For each row, its place in `colours`, or `GREY`.
         has_angles: Whether the colours stand for angles, and not for findings.
+        names: What to write by each finding, if not its number.
     """
 
     degree: int
@@ -33,34 +35,46 @@ class View(NamedTuple):
     tones: np.ndarray
     colours: tuple[str, ...]
     has_angles: bool = False
+    names: tuple[str, ...] = ()
+
+
+def scene_for(answer: Answer) -> Scene:
+    return scene_of(answer.layout, answer.metric, answer.labels if answer.counts[0] > 1 else None)
 
 
 def views_of(answer: Answer, degree: int, most: int = 2) -> list[View]:
     """One view, or up to `most` if loops share their points as on a torus."""
     findings = answer.readings[degree].findings
     shown, colours = tuple(range(len(findings))), finding_colours(answer, degree)
-    title = counted(len(shown), noun(degree)) if shown else f"No {noun(degree)} stands clear"
+    title = counted(len(shown), noun(degree)) if shown else f"No significant {noun(degree)}"
     if degree == 0:
-        if outliers := int(np.count_nonzero(answer.labels < 0)):
+        if outliers := int(np.count_nonzero(answer.labels < 0)) - answer.skipped:
             title += f", {counted(outliers, 'outlier')} in grey"
         return [View(0, title, shown, answer.labels, colours)]
     if degree == 1 and _has_angles(answer):
-        return _angle_views(answer, most)
+        return _angle_views(answer, most if len(shown) <= _MOST_APART else 1)
     tones = np.full(len(answer.labels), GREY)
     if degree > 1 and shown:
         title += f": the points that carry {'them' if len(shown) > 1 else 'it'}"
         for index in reversed(shown):
             tones[findings[index].points] = index
-        tones[~_in_clusters_of(answer, np.flatnonzero(tones != GREY))] = GREY
+        rows = np.flatnonzero(tones != GREY)
+        tones[rows[~_in_clusters_of(answer, rows, rows)]] = GREY
     return [View(degree, title, shown, tones, colours)]
+
+
+def rows_by_tone(tones: np.ndarray, count: int) -> list[np.ndarray]:
+    """The places of each value from 0 to below `count`, rising."""
+    order = np.argsort(tones, kind="stable")
+    return np.split(order, np.searchsorted(tones[order], np.arange(count)))[1:]
 
 
 def sliced(view: View, depth: np.ndarray) -> View:
     """A view of voids with only a slice through each in colour, so that the hollow shows."""
     tones = np.full_like(view.tones, GREY)
-    for index in np.unique(view.tones[view.tones != GREY]):
-        rows = np.flatnonzero(view.tones == index)
-        off_middle = np.abs(depth[rows] - np.median(depth[rows]))
+    carriers = np.where(np.isnan(depth), GREY, view.tones)
+    for index, rows in enumerate(rows_by_tone(carriers, len(view.colours))):
+        off_middle = np.abs(depth[rows] - np.median(depth[rows] if len(rows) else 0))
         tones[rows[np.argsort(off_middle)[: max(int(_SLICE * len(rows)), 50)]]] = index
     title = f"{counted(len(view.shown), 'void')}: a slice through "
     return view._replace(title=title + ("each" if view.shown[1:] else "it"), tones=tones)
@@ -76,19 +90,20 @@ def _has_angles(answer: Answer) -> bool:
     return any(not angles.failure for angles in answer.angles)
 
 
-def _in_clusters_of(answer: Answer, rows: np.ndarray) -> np.ndarray:
-    """Which rows are in the clusters that these meet. Outliers count if these are largely such."""
-    labels = answer.labels[rows]
+def _in_clusters_of(answer: Answer, own: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Which rows are in the clusters that `own` meet. Outliers count if those are largely such."""
+    labels = answer.labels[own]
     is_stray = labels < 0
-    return np.isin(answer.labels, labels if 3 * is_stray.sum() > len(rows) else labels[~is_stray])
+    met = labels if 3 * is_stray.sum() > len(own) else labels[~is_stray]
+    return np.isin(answer.labels[rows], met)
 
 
-def angle_tones(answer: Answer, loop: int) -> np.ndarray:
-    """The place of each row's angle in `palette.ANGLE_COLOURS`, or `GREY` off the loop."""
-    steps, angles = len(palette.ANGLE_COLOURS), answer.angles[loop].values
-    places = np.floor(angles * (steps / (2 * math.pi))).clip(0, steps - 1)
-    is_on = _in_clusters_of(answer, answer.readings[1].findings[loop].points) & ~np.isnan(angles)
-    return np.where(is_on, places, GREY).astype(np.int8)
+def angle_tones(answer: Answer, loop: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows on a loop, and the place of each one's angle in `palette.ANGLE_COLOURS`."""
+    steps, (rows, angles, _) = len(palette.ANGLE_COLOURS), answer.angles[loop]
+    is_on = _in_clusters_of(answer, answer.readings[1].findings[loop].points, rows)
+    places = np.floor(angles[is_on] * (steps / (2 * math.pi))).clip(0, steps - 1)
+    return rows[is_on], places.astype(np.int8)
 
 
 class _Layer:
@@ -101,23 +116,24 @@ class _Layer:
         self.tones = np.full(len(answer.labels), GREY, np.int8)
         self.owners = np.full(len(answer.labels), -1)
 
-    def has_room(self, tones: np.ndarray) -> bool:
-        owners = self.owners[tones != GREY]
-        shared = np.bincount(owners[owners >= 0], minlength=len(self.sizes))
-        return bool((shared <= _OVERLAP * np.minimum(self.sizes, len(owners))).all())
+    def has_room(self, rows: np.ndarray) -> bool:
+        owners = self.owners[rows]
+        rivals, shared = np.unique(owners[owners >= 0], return_counts=True)
+        return bool((shared <= _OVERLAP * np.minimum(self.sizes[rivals], len(rows))).all())
 
-    def colour(self, loop: int, tones: np.ndarray) -> None:
-        wins = tones != GREY
-        self.sizes[loop] = wins.sum()
-        for rival in np.unique(self.owners[wins & (self.owners >= 0)]):
-            rows = np.flatnonzero(wins & (self.owners == rival))
-            wins[rows] = self._distances(rows, loop) < self._distances(rows, rival)
-        self.tones[wins], self.owners[wins] = tones[wins], loop
+    def colour(self, loop: int, rows: np.ndarray, tones: np.ndarray) -> None:
+        owners = self.owners[rows]
+        wins, self.sizes[loop] = owners < 0, len(rows)
+        for rival in np.unique(owners[~wins]):
+            both = rows[owners == rival]
+            wins[owners == rival] = self._distances(both, loop) < self._distances(both, rival)
+        self.tones[rows[wins]], self.owners[rows[wins]] = tones[wins], loop
 
     def _distances(self, rows: np.ndarray, loop: int) -> np.ndarray:
         points, walk = self.answer.layout.points, self.answer.readings[1].findings[loop].points
-        unit = np.abs(points[walk]).max() or 1
-        return KDTree(points[walk] / unit).query(points[rows] / unit)[0]
+        corners = points[walk][~np.isnan(points[walk]).any(axis=1)]
+        unit = np.abs(corners).max(initial=0) or 1
+        return KDTree(corners / unit).query(np.nan_to_num(points[rows]) / unit)[0]
 
     def view(self) -> View:
         shown, total, coloured = self.loops, len(self.sizes), np.flatnonzero(self.sizes).tolist()
@@ -136,11 +152,11 @@ class _Layer:
 def _angle_views(answer: Answer, most: int) -> list[View]:
     layers = [_Layer(answer) for _ in range(most)]
     for loop in range(len(answer.angles)):
-        tones = angle_tones(answer, loop)
-        free = [layer for layer in layers if layer.has_room(tones)]
+        rows, tones = angle_tones(answer, loop)
+        free = [layer for layer in layers if layer.has_room(rows)]
         (free or layers)[0].loops.append(loop)
         if free:
-            free[0].colour(loop, tones)
+            free[0].colour(loop, rows, tones)
     return [layer.view() for layer in layers if layer.loops]
 
 
@@ -151,7 +167,7 @@ def loops_of(answer: Answer) -> list[np.ndarray]:
 def centres_of(answer: Answer, scene: Scene) -> list[np.ndarray]:
     """Those of the first clusters."""
     step = max(1, len(answer.labels) // 20_000)
-    labels, points = answer.labels[::step], scene.points[::step]
+    labels, points = np.where(scene.placed, answer.labels, -1)[::step], scene.points[::step]
     return [np.median(points[labels == k], axis=0) for k in np.unique(labels[labels >= 0])[:50]]
 
 

@@ -11,7 +11,7 @@ from ...metric.layout import Layout, projected
 from ..record import Angles
 
 _SAMPLE = 2000  # Rows that a direction is fitted to.
-_MOST_CLUSTERS = 60
+_MOST_CLUSTERS = _MOST_LOOPS = 60
 _WIDEST_EXACT = 200
 _ROUNDS = 100
 _OPEN = 0.5  # A plane shows a loop if this share of the loop's area is seen in it.
@@ -36,7 +36,7 @@ def showing(
     unit = np.abs(points[inliers] - origin).max() or 1.0
     planes, shown = [], set()
     # The strongest loop of each cluster: a plane cannot show a torus's two.
-    for loop, walk in zip(angles, walks):
+    for loop, walk in zip(angles[:_MOST_LOOPS], walks):
         if len(walk) >= 4 and (home := np.bincount(labels[walk] + 1).argmax()) not in shown:
             shown.add(home)
             some, ellipse = _some(loop.rows >= 0), _ellipse((points[walk] - origin) / unit)

@@ -144,5 +144,12 @@ def length(metric: str, value: float) -> str:
     return f"{float(f'{value:.4g}'):,g}{' km' * (metric == 'geographic')}"
 
 
+def p_text(p: float) -> str:
+    """Such as "p < 0.001" or "p = 0.004". Empty for NaN."""
+    if np.isnan(p):
+        return ""
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
+
+
 def _is_plain(counts: Sequence[int]) -> bool:
     return counts[0] == 1 and not any(counts[1:])

@@ -1,8 +1,8 @@
 // The state of the page of an answer.
 
 const data = JSON.parse(byId("data").textContent);
-const cloud = new Cloud(byId("cloud"), data);
 const spans = new Spans(byId("spans"), byId("spans-axis"), choose);
+const cloud = new Cloud(byId("cloud"), data, spans.choose);
 const state = { degree: data.answer.firstDegree, finding: null };
 
 function choose(place) {

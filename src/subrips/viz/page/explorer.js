@@ -4,7 +4,7 @@ const data = JSON.parse(byId("data").textContent);
 const map = new BettiMap(byId("map"), data);
 const barcode = new Barcode(byId("bars"), byId("bars-axis"), data);
 const spans = new Spans(byId("spans"), byId("spans-axis"), chooseBar);
-const cloud = new Cloud(byId("cloud"), data);
+const cloud = new Cloud(byId("cloud"), data, spans.choose);
 
 const state = {
   degree: data.answer.firstDegree,
