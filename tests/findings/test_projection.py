@@ -14,7 +14,7 @@ def show(points, labels, *angles, walks=None):
         orders = [angle.argsort()[: np.isfinite(angle).sum()] for angle in angles]
         walks = [order[:: max(1, len(order) // 60)] for order in orders]
     layout = layouts.of_points(points, ())
-    return showing(points, layout, labels, [Angles(angle) for angle in angles], walks)
+    return showing(points, layout, labels, [Angles.of_all(angle) for angle in angles], walks)
 
 
 def hole(drawn):

@@ -45,7 +45,7 @@ def test_the_default_figure_shows_the_findings(case):
         _, betti, bars = figure.axes[3 * degree : 3 * degree + 3]
         assert betti.lines[0].get_xdata()[0] == found[degree][0].radius
         assert bars.patches[0].get_width() == found[degree][0].margin + 1
-    assert "No loop stands clear" in words(case("one dimension").plot(degrees=[1]))
+    assert "No significant loop" in words(case("one dimension").plot(degrees=[1]))
 
 
 def test_the_axes_fit_the_loop_and_not_a_far_outlier(case):

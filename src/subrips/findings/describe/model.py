@@ -68,7 +68,7 @@ def model_of(  # noqa: PLR0913
         period: For each column its period or 0, if any wraps round.
         projection: A matrix, columns by few, on which rows are projected to be compared.
         names: Those of the columns, by which a data frame's are picked.
-        weights: Rows of weight 0 are no references.
+        weights: Rows of weight 0 are no references, except in a matrix of distances.
     """
     counts = np.ones(len(labels), bool) if weights is None else np.asarray(weights) > 0
     if not counts.any():
