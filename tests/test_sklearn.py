@@ -1,12 +1,14 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -200,3 +202,39 @@ def test_both_estimators_take_the_spectral_metrics(metric):
     assert sorted(np.median(labels.reshape(3, 80), axis=1)) == [0, 1, 2]
     model = SubdivisionRips(metric=metric, degrees=[0], densities=[0.1], epsilon=0.5)
     assert 3 in model.fit_transform([X])
+
+
+def test_the_clusterer_labels_new_rows_and_gives_memberships():
+    X = blobs()
+    model = SubdivisionClustering().fit(X[::2])
+    assert np.array_equal(model.predict(X[::2]), model.labels_)
+    expected = np.repeat(np.median(model.labels_[:120].reshape(3, 40), axis=1), 40)
+    assert len(set(expected)) == 3 and (model.predict(X[1:240:2]) == expected).mean() > 0.9
+    assert np.array_equal(model.probabilities_, model.findings_.membership)
+    matrix = clone(model).set_params(metric="precomputed").fit(cdist(X[::2], X[::2]))
+    assert adjusted_rand_score(matrix.predict(cdist(X, X[::2])), model.predict(X)) > 0.9
+
+
+def test_the_clusterer_gives_angles_for_new_rows():
+    turn = np.random.default_rng(0).uniform(0, 2 * np.pi, 500)
+    ring = np.column_stack([np.cos(turn), np.sin(turn)])
+    model = SubdivisionClustering().fit(ring[:400])
+    angles = model.angles(ring[400:])
+    assert max(abs(np.exp(1j * (angles + way * turn[400:])).mean()) for way in (-1, 1)) > 0.9
+    assert np.isnan(model.angles([[0, 0]])).all()
+
+
+def test_the_clusterer_passes_on_the_options_of_find():
+    X, weights = blobs(), np.arange(260) % 3
+    X[0, 0] = np.nan
+    options = {"alpha": 0.05, "n_clusters": 2, "period": [None, 50], "missing": "skip"}
+    model = SubdivisionClustering(**options).fit(X, sample_weight=weights)
+    assert np.array_equal(model.labels_, subrips.find(X, weights=weights, **options).labels)
+    assert model.labels_.max() == 1 and model.predict(X[:1]).tolist() == [-1]
+
+
+def test_clones_share_the_executor_and_a_pickle_leaves_it_out():
+    with ThreadPoolExecutor(1) as pool:
+        model = SubdivisionClustering(executor=pool, alpha=0.05)
+        assert clone(model).get_params() == model.get_params()
+        assert pickle.loads(pickle.dumps(model)).executor is None and model.executor is pool
