@@ -56,7 +56,9 @@ def main(kinds):
     tables = json.loads(null.TABLE.read_text()) if null.TABLE.exists() else {}
     for kind in kinds or PLAN:
         runs = [
-            np.vstack(Parallel(-1)(delayed(batch)(kind, size, seed, count // 5) for seed in range(5)))
+            np.vstack(
+                Parallel(-1)(delayed(batch)(kind, size, seed, count // 5) for seed in range(5))
+            )
             for size, count in PLAN[kind].items()
         ]
         tables[kind] = fitted(list(PLAN[kind]), runs)

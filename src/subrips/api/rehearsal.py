@@ -10,10 +10,11 @@ from .pipeline import approximate, persistence
 
 
 def rehearse(job: str, max_degree: int) -> None:
-    angle = np.arange(14) * 2 * np.pi / 14
+    count = 150 if job == "find" else 14
+    angle = np.arange(count) * 2 * np.pi / count
     ring = np.column_stack([np.cos(angle), np.sin(angle)])
     if job == "find":
-        find(ring, max_degree=max_degree, radius=0.45, n_jobs=1)
+        find(np.vstack([ring, ring + 1.5]), max_degree=max_degree, n_clusters=2, n_jobs=1)
     elif job == "persistence":
         persistence(ring, epsilon=0.25, max_degree=max_degree, n_jobs=1)
     else:

@@ -41,7 +41,9 @@ class _Lookup:
         """They rise. Each has the position of its site among those given."""
         counts = self._start[sites + 1] - self._start[sites]
         which = np.repeat(np.arange(len(sites)), counts)
-        rows = self._order[np.arange(len(which)) + (self._start[sites] - counts.cumsum() + counts)[which]]
+        rows = self._order[
+            np.arange(len(which)) + (self._start[sites] - counts.cumsum() + counts)[which]
+        ]
         order = np.argsort(rows)
         return rows[order], which[order]
 

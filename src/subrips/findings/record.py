@@ -8,6 +8,8 @@ import numpy as np
 
 from ..metric.layout import Layout
 
+COLUMNS = "the columns"  # The view that is the data itself.
+
 if TYPE_CHECKING:
     from .describe.model import Model
 

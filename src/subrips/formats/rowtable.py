@@ -15,6 +15,7 @@ Column = Sequence[str] | np.ndarray
 Identifiers = Mapping[str, Column] | Column
 
 _ROWS_AT_ONCE = 1 << 16
+_MOST_ANGLE_COLUMNS = 50
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 _NUMBER = re.compile(r"[+-](?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
@@ -25,9 +26,26 @@ _NEEDS_CARE = re.compile(r"""^['\s=+\-@＝＋－＠]|[",;\s]""")
 
 def write_table(answer: Answer, names: Identifiers, path: Destination) -> None:
     """Write each row's cluster, and its angle round each loop."""
+    write_columns(names, columns_of(answer), path)
+
+
+def columns_of(answer: Answer) -> dict[str, np.ndarray]:
+    """With many loops, a row has the number and angle of its first loop, and no column for each."""
+    n = len(answer.labels)
+    columns = {"cluster": answer.labels}
+    if len(answer.angles) <= _MOST_ANGLE_COLUMNS:
+        columns |= {f"angle_{k}": own.for_all(n) for k, own in enumerate(answer.angles, 1)}
+    else:
+        columns |= {"loop": np.zeros(n, np.int64), "angle": np.full(n, np.nan)}
+        for k, own in reversed(list(enumerate(answer.angles, 1))):
+            columns["loop"][own.rows], columns["angle"][own.rows] = k, own.values
     # Six places keep an angle below 2π.
-    angles = {f"angle_{k}": loop.values.round(6) for k, loop in enumerate(answer.angles, 1)}
-    write_columns(names, {"cluster": answer.labels, **angles}, path)
+    columns = {name: column.round(6) for name, column in columns.items()}
+    if answer.membership is not None:
+        p_values = np.array([own.p_value for own in answer.readings[0].findings] + [np.nan])
+        rounded = np.array([float(f"{p:.3g}") for p in p_values])
+        columns |= {"membership": answer.membership.round(6), "p_value": rounded[answer.labels]}
+    return columns
 
 
 def write_columns(

@@ -7,6 +7,8 @@ import numpy as np
 
 # The metrics that depend on all the points, through the graph of nearest neighbours.
 SPECTRAL = ("diffusion", "resistance")
+# Those that depend on them through the scale of the columns, by all of SciPy's names.
+RESCALING = ("seuclidean", "se", "s", "mahalanobis", "mahal", "mah")
 
 # From two lists of rows to the matrix of distances between them.
 Measure = Callable[[np.ndarray, np.ndarray], np.ndarray]

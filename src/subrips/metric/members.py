@@ -149,7 +149,9 @@ def distances_of(members: Members, first: np.ndarray, second: np.ndarray) -> np.
     """The distance of each pair. The two arrays are broadcast against each other."""
     first, second = np.broadcast_arrays(first, second)
     out = np.empty(first.shape)
-    _distances_of(members, *(side.astype(np.int64).ravel() for side in (first, second)), out.ravel())
+    _distances_of(
+        members, *(side.astype(np.int64).ravel() for side in (first, second)), out.ravel()
+    )
     return out
 
 

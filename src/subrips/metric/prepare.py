@@ -23,7 +23,7 @@ MAX_POINTS = 5_000_000
 MAX_MATRIX_POINTS = 40_000
 EARTH_RADIUS_KM = 6371.0088  # The mean radius.
 
-_NORMS = {
+NORMS = {
     **dict.fromkeys(["euclidean", "l2", "minkowski"], EUCLIDEAN),
     **dict.fromkeys(["cityblock", "manhattan", "l1"], CITYBLOCK),
     **dict.fromkeys(["chebyshev", "infinity"], CHEBYSHEV),
@@ -71,8 +71,8 @@ def check(
         from .spectral import coordinates
 
         return Cloud(coordinates(points, name, budget), EUCLIDEAN, name)
-    if name in _NORMS:
-        return Cloud(points, _NORMS[name], name, names)
+    if name in NORMS:
+        return Cloud(points, NORMS[name], name, names)
     if name == "seuclidean":
         axes = names or [f"column {k + 1}" for k in range(points.shape[1])]
         scaled = tuple(f"{axis}, standardized" for axis in axes)
@@ -173,7 +173,7 @@ def _points(values: np.ndarray, metric: str) -> np.ndarray:
         )
     _check_count(len(values))
     is_whole = values.dtype.kind in "iu"
-    if is_whole and metric in _NORMS and max(-int(values.min()), int(values.max())) > 2**53:
+    if is_whole and metric in NORMS and max(-int(values.min()), int(values.max())) > 2**53:
         values = (values - values.min(axis=0)).astype(np.uint64)  # Floats would round first.
     points = np.asarray(values, np.float64)
     if not _is_in_range(points):
@@ -206,6 +206,8 @@ def _bad_coordinate(row: int, column: int, value: float) -> InputError:
     return InputError(
         f"Row {row}, column {column} is {what}. Coordinates must be finite and below "
         f"{MAX_MAGNITUDE:g}: mend that value or drop the row."
+        + ' With missing="skip", find leaves such rows out.'
+        * bool(np.isnan(value))
     )
 
 
@@ -227,7 +229,7 @@ def warn_of_columns(frame: Any, points: np.ndarray, names: tuple[str, ...], metr
             f"The numbers in {shown} look like identifiers, labels or dates, but are used as "
             f"coordinates. To leave them out, pass {cure}."
         )
-    if metric in _NORMS or metric in SPECTRAL:
+    if metric in NORMS or metric in SPECTRAL:
         dominant, ratio = suspects.dominant_columns(points)
         if set(dominant) - set(labels):
             _warn(

@@ -30,7 +30,9 @@ def memory(cloud: Cloud, budget: Budget) -> int:
     lag = 1
     while most > 0 and lag < count / 2:
         first = rng.permutation(count - lag)[:_PAIRS]
-        here, anywhere = (np.minimum(own / most, 1) ** 2 for own in (apart(first, first + lag), usual))
+        here, anywhere = (
+            np.minimum(own / most, 1) ** 2 for own in (apart(first, first + lag), usual)
+        )
         if here.mean() >= _FORGOTTEN * anywhere.mean():
             break
         lag += 1 + lag // 8

@@ -106,7 +106,9 @@ def _of_matrix(matrix: np.ndarray, weights: np.ndarray | None) -> Sites:
     order = compact_order(by_scaling(matrix).points[distinct].T)
     site = np.argsort(order)[site]
     counts = np.bincount(site, weights).astype(np.int32)
-    return Sites(Members(MATRIX, matrix, distinct[order], np.zeros(len(order)), counts), Unit(), site)
+    return Sites(
+        Members(MATRIX, matrix, distinct[order], np.zeros(len(order)), counts), Unit(), site
+    )
 
 
 def detached(members: Members) -> Members:
@@ -127,7 +129,9 @@ def completed(members: Members, budget: Budget) -> Members:
     own = detached(members)
     budget.hold(own.table, own.table.nbytes)
     known = np.nonzero(own.table < np.inf)
-    graph = csr_array((own.table[known], [side.astype(np.int32) for side in known]), own.table.shape)
+    graph = csr_array(
+        (own.table[known], [side.astype(np.int32) for side in known]), own.table.shape
+    )
     for rows in np.array_split(own.place, len(own.place) // 256 + 1):
         paths = dijkstra(graph, indices=rows)
         own.table[rows] = np.where(own.table[rows] < np.inf, own.table[rows], paths)

@@ -31,7 +31,9 @@ def answer_from(modules: Modules) -> Answer:
     layout, metric = filtration.layout, filtration.metric
     is_there = layout.method == "coordinates" and metric in NORMS
     if is_there or (layout.method, metric) == ("geographic", "geographic"):
-        sites = sites_of(check(layout.points[:, :: 1 if is_there else -1], metric, budget), None, budget)
+        sites = sites_of(
+            check(layout.points[:, :: 1 if is_there else -1], metric, budget), None, budget
+        )
         site = sites.site
     else:
         sites, site = _bracketed(filtration, budget)
@@ -59,7 +61,9 @@ def _bracketed(filtration: Filtration, budget: Budget) -> tuple[Sites, np.ndarra
     for scale in filtration:
         facets = list(scale.facets)
         starts = np.r_[0, np.cumsum([len(facet) for facet in facets])]
-        holds = csr_array((np.ones(starts[-1], np.float32), np.concatenate(facets), starts), (len(facets), n))
+        holds = csr_array(
+            (np.ones(starts[-1], np.float32), np.concatenate(facets), starts), (len(facets), n)
+        )
         own = holds[:, chosen]
         is_dense = own.nnz > 0.02 * math.prod(own.shape)
         shares = own.T @ own.toarray() if is_dense else (own.T @ own).toarray()

@@ -94,8 +94,13 @@ class Prover(NamedTuple):
         def prove(group: list[int], budget: Budget) -> None:
             own = seen[group[0]].part.sites
             sites = self.sites.part(own)
-            loops = [nerves.Sought(own.searchsorted(seen[k].loop.walk), *seen[k].loop[1:3]) for k in group]
-            proofs = nerves.prove(sites, loops, self.sparsity[own], self.radius, bool(draft), budget)
+            loops = [
+                nerves.Sought(own.searchsorted(seen[k].loop.walk), *seen[k].loop[1:3])
+                for k in group
+            ]
+            proofs = nerves.prove(
+                sites, loops, self.sparsity[own], self.radius, bool(draft), budget
+            )
             for k, mine in zip(group, proofs.bars):
                 carried = {r: self._carried(bar, own, r, budget) for r, bar in mine.items()}
                 bars[k] = {radius: bar for radius, bar in carried.items() if bar.length > 0}
@@ -125,9 +130,13 @@ class Prover(NamedTuple):
             draft.unread += found.unread
             for void in found.voids:
                 bar = self._carried(void.bar, part.sites, void.radius, team.budget)
-                own = Feature(bar.members, void.strength, void.surprise, void.radius, bar, self.view)
+                own = Feature(
+                    bar.members, void.strength, void.surprise, void.radius, bar, self.view
+                )
                 is_significant = void.surprise >= null.needed(alpha)
                 if bar.length > 0:
-                    (draft.findings if is_significant else draft.candidates)[void.degree].append(own)
+                    (draft.findings if is_significant else draft.candidates)[void.degree].append(
+                        own
+                    )
                     if is_significant and len(found.chosen) < len(part.sites):
                         draft.left_out.append(np.delete(part.sites, found.chosen))

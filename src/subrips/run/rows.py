@@ -17,7 +17,7 @@ from ..metric.cloud import Cloud
 from ..metric.distances import MATRIX
 from ..metric.prepare import Metric, check, real_array
 from ..metric.sites import MAX_MEASURED, Sites
-from ..readers.dataset import Dataset, as_dataset, unpack
+from ..readers.dataset import Dataset, as_dataset, is_anndata, unpack
 from ..wording import counted
 from .given import plain_errors
 
@@ -63,10 +63,14 @@ class Given:
     def notes(self) -> list[str]:
         said = []
         if self.weights is not None:
-            said.append("A row counts as its weight in the margins, but is one observation in the test.")
+            said.append(
+                "A row counts as its weight in the margins, but is one observation in the test."
+            )
         if self.memory:
             run = counted(self.memory, "row")
-            said.append(f"The rows follow each other in time: each run of {run} is one observation.")
+            said.append(
+                f"The rows follow each other in time: each run of {run} is one observation."
+            )
         return said
 
     def sources(self, sites: Sites) -> np.ndarray:
@@ -95,8 +99,8 @@ def given_of(data: Any, metric: Metric, options: RowOptions, budget: Budget) -> 
     is_serial = one_of(options.serial, "serial", (True, False))
     metric = metric.lower() if isinstance(metric, str) else metric
     with plain_errors():
-        if hasattr(data, "obsm") or (may_skip and hasattr(data, "columns")):
-            data = as_dataset(data, (), metric)
+        if is_anndata(data) or (may_skip and hasattr(data, "columns")):
+            data = as_dataset(data, (), "euclidean" if metric == "auto" else metric)
         period = options.period
         if isinstance(data, Dataset):
             period, is_serial = data.period if period is None else period, is_serial or data.serial
@@ -113,7 +117,9 @@ def given_of(data: Any, metric: Metric, options: RowOptions, budget: Budget) -> 
         cloud = _wrapped(_reweighted(cloud, weights), period)
         memory = serial.memory(cloud, budget) if is_serial else None
     names = names or tuple(map(str, getattr(values, "columns", ())))
-    values = cloud.values if own == "precomputed" else values if issparse(values) else np.asarray(values)
+    values = (
+        cloud.values if own == "precomputed" else values if issparse(values) else np.asarray(values)
+    )
     return Given(cloud, values, metric, names, kept, n_rows, skipped, weights, memory)
 
 
@@ -121,7 +127,11 @@ def _taking_part(
     values: Any, metric: Metric, options: RowOptions
 ) -> tuple[Any, np.ndarray, int, int, np.ndarray | None]:
     """The rows with no gap and a positive weight, their numbers, two counts, and their weights."""
-    values = values.tocsr() if issparse(values) else real_array(np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else values)
+    values = (
+        values.tocsr()
+        if issparse(values)
+        else real_array(np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else values)
+    )
     is_matrix = metric == "precomputed"
     if is_matrix and values.ndim == 1:
         from scipy.spatial.distance import squareform
@@ -183,10 +193,18 @@ def _wrapped(cloud: Cloud, period: Any) -> Cloud:
     """With each periodic column in [0, period)."""
     if period is None:
         return cloud
-    if cloud.kind == MATRIX or cloud.sphere or cloud.metric in ("seuclidean", "diffusion", "resistance"):
-        raise InputError(f"period needs one of the metrics {', '.join(_NORMS)}, not {cloud.metric}.")
+    if (
+        cloud.kind == MATRIX
+        or cloud.sphere
+        or cloud.metric in ("seuclidean", "diffusion", "resistance")
+    ):
+        raise InputError(
+            f"period needs one of the metrics {', '.join(_NORMS)}, not {cloud.metric}."
+        )
     width = cloud.values.shape[1]
-    periods = list(period) if np.iterable(period) and not isinstance(period, str) else [period] * width
+    periods = (
+        list(period) if np.iterable(period) and not isinstance(period, str) else [period] * width
+    )
     if len(periods) != width:
         raise InputError(
             f"period has {len(periods)} entries for {counted(width, 'column')}. Give one number, "

@@ -63,7 +63,9 @@ class Search:
 
     def _answer(self, budget: Budget) -> Answer:
         assert self.reading
-        answer = described(self.reading.draft, self.reading.sites, self.given, self.question, budget)
+        answer = described(
+            self.reading.draft, self.reading.sites, self.given, self.question, budget
+        )
         return replace(answer, notes=(*self.given.notes, *self._advice()))
 
     def _advice(self) -> tuple[str, ...]:

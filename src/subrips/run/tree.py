@@ -60,7 +60,11 @@ class Tree:
         parts, sizes = self.waiting[:], [len(part.sites) for part in self.waiting]
 
         def given(part: Part) -> tuple[Members, np.ndarray, Test]:
-            own = self.members.taken(part.sites) if len(part.sites) < len(self.source) else self.members
+            own = (
+                self.members.taken(part.sites)
+                if len(part.sites) < len(self.source)
+                else self.members
+            )
             return own if is_local else detached(own), self.source[part.sites], self.test
 
         def submit(part: Part) -> Task:
@@ -101,5 +105,7 @@ class Tree:
 
         while len(self.leaves) < count:
             leaf = self.leaves.pop(max(range(len(self.leaves)), key=merit))
-            self.waiting = leaf.part.sides(leaf.best_cut or halves(self.members.taken(leaf.part.sites)))
+            self.waiting = leaf.part.sides(
+                leaf.best_cut or halves(self.members.taken(leaf.part.sites))
+            )
             self.grow(team)

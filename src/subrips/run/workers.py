@@ -81,6 +81,13 @@ class Workers:
         work = partial(self._timed, function, arguments, budget.for_task())
         if function in _compiled and self._seconds.get(function, 0.0) < _BRIEF_SECONDS:
             return _Later(work)
+        return self._on_a_thread(work)
+
+    def beside(self, budget: Budget, function: Callable[..., Any], *arguments: Any) -> Task:
+        """On a thread, however brief the last such task was."""
+        return self._on_a_thread(partial(call, function, arguments, budget.for_task(), None))
+
+    def _on_a_thread(self, work: Callable[[], Any]) -> Task:
         future = self._pool.submit(work)
         self._futures.add(future)
         return _OnThread(future)

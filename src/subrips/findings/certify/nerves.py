@@ -82,7 +82,9 @@ def prove(
     return found._replace(unread=[r for r in found.unread if not any(r in b for b in found.bars)])
 
 
-def _assign(sites: Sites, rung: Rung, loops: Sequence[Sought], cost: np.ndarray, to: Proofs) -> None:
+def _assign(
+    sites: Sites, rung: Rung, loops: Sequence[Sought], cost: np.ndarray, to: Proofs
+) -> None:
     """Take this rung's bars for its radius, unless those that are there are longer in all."""
     chosen, bars, radius = to.ground.chosen, rung.bars[1], rung.radius
     places = range(min(len(bars.high), len(loops) + 2))
@@ -94,7 +96,9 @@ def _assign(sites: Sites, rung: Rung, loops: Sequence[Sought], cost: np.ndarray,
         waiting, free = np.flatnonzero(twin < 0), np.setdiff1d(range(count), twin)
         own = matched(sites.members, [loops[k].walk for k in waiting], [walks[k] for k in free])
         twin[waiting] = np.append(free, -1)[own]
-    new = {k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t]) for k, t in enumerate(twin) if t >= 0}
+    new = {
+        k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t]) for k, t in enumerate(twin) if t >= 0
+    }
     old = [own[radius].length for own in to.bars if radius in own]
     if (len(new), sum(bar.length for bar in new.values())) > (len(old), sum(old)):
         for k in range(len(loops)):

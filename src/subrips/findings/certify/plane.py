@@ -53,7 +53,9 @@ class Plane:
         self.places = sites.members.table[0] + 1j * sites.members.table[1]
         self.chains = [chain_of(self.places[walk]) for walk in walks]
         self._rank = np.argsort(np.argsort([_area(chain) for chain in self.chains]))
-        corners = np.array([(chain.real, chain.imag) for chain in self.chains]).reshape(-1, 2, _DISCS)
+        corners = np.array([(chain.real, chain.imag) for chain in self.chains]).reshape(
+            -1, 2, _DISCS
+        )
         self._frames = Boxes(corners.min(axis=2), corners.max(axis=2))
 
     def near(self, loop: int, reach: float) -> np.ndarray:

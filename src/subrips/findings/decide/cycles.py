@@ -116,7 +116,9 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
     m, count = len(landmarks), len(skeleton.value)
     quotient = echelon.free(count, count + 64, budget)
     killer = budget.full(2 * count, -1, np.int64).reshape(-1, 2)
-    sweep = _Sweep(np.arange(m), np.full(m, -1), np.empty(3, np.int32), killer, np.zeros(2, np.int64))
+    sweep = _Sweep(
+        np.arange(m), np.full(m, -1), np.empty(3, np.int32), killer, np.zeros(2, np.int64)
+    )
     while sweep.state[0] < count:
         if (steps := _reduce(skeleton, quotient, sweep)) == NO_ROOM:
             quotient = echelon.enlarged(quotient, budget)

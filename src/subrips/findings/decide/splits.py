@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernel.budget import Budget
 from ...metric.graph import Each
-from ...metric.members import distances_of, nearest
+from ...metric.members import Members, distances_of, nearest
 from . import null
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
 

@@ -27,7 +27,9 @@ def cut(tree: np.ndarray, count: int) -> np.ndarray:
     """Each cluster's group, when there are so many. They are numbered by their first cluster."""
     leaves = len(tree) + 1
     parent = np.arange(2 * leaves - 1)
-    parent[tree[: leaves - count, :2].astype(np.int64)] = leaves + np.arange(leaves - count)[:, None]
+    parent[tree[: leaves - count, :2].astype(np.int64)] = (
+        leaves + np.arange(leaves - count)[:, None]
+    )
     _, first, group = np.unique(roots(parent)[:leaves], return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[group]
 

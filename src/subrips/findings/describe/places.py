@@ -28,7 +28,9 @@ def in_the_plane(plane: Plane, loop: int, diameter: float, labels: np.ndarray) -
     off, values = np.empty((2, len(near)))
     for low in range(0, len(near), 4096):
         part = slice(low, low + 4096)
-        gaps = ((plane.places[near[part]] - chain[0]) / length).astype(np.complex64)[:, None] - spots
+        gaps = ((plane.places[near[part]] - chain[0]) / length).astype(np.complex64)[
+            :, None
+        ] - spots
         squares = gaps.real**2 + gaps.imag**2
         least = squares.min(axis=1, keepdims=True)
         pulls = np.exp(np.maximum((least - squares) / np.float32(2 * _BLUR**2), -30))

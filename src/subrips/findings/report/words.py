@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...metric.cloud import SPECTRAL
+from ...metric.cloud import RESCALING, SPECTRAL
+from ...metric.prepare import NORMS
 from ...wording import counted, noun
-from ..record import Answer, Finding, Story
+from ..record import COLUMNS, Answer, Finding, Story
 
 _LINES, _LINES_OF_MANY = 6, 3  # For the findings of one degree.
+_ALSO_NATIVE = "auto", "seuclidean", "geographic", "haversine", "precomputed"
 
 
 def describe(answer: Answer) -> str:
@@ -19,7 +21,24 @@ def describe(answer: Answer) -> str:
 
 def remarks(answer: Answer) -> list[str]:
     """All that follows the findings."""
-    return [*stories(answer), *caveats(answer), *angle_failures(answer), *answer.notes]
+    return [
+        *best_candidate(answer),
+        *stories(answer),
+        *caveats(answer),
+        *angle_failures(answer),
+        *answer.notes,
+    ]
+
+
+def best_candidate(answer: Answer) -> list[str]:
+    """A line for the feature that came closest, if nothing is significant."""
+    others = [own for reading in answer.readings for own in reading.candidates]
+    if not (_is_plain(answer.counts) and others):
+        return []
+    best = min(others, key=lambda own: own.p_value)
+    size = f" of {counted(len(best.points), 'point')}" * (best.degree == 0)
+    what = "second cluster" if best.degree == 0 else noun(best.degree)
+    return [f"The best candidate is a {what}{size}, with {p_text(best.p_value)}."]
 
 
 def stories(answer: Answer) -> list[str]:
@@ -39,12 +58,14 @@ def counts_phrase(counts: Sequence[int]) -> str:
 
 
 def headline(answer: Answer) -> str:
-    data = counted(len(answer.labels), "point")
+    data = counted(len(answer.labels) - answer.skipped, "point")
+    if not np.isnan(answer.alpha):
+        data += f" (false-alarm rate {100 * answer.alpha:g}%)"
     if _is_plain(answer.counts):
         text = f"Nothing stands clear in {data}: {counts_phrase(answer.counts)}"
     else:
         text = f"{counts_phrase(answer.counts)} in {data}"
-    if outliers := int(np.count_nonzero(answer.labels < 0)):
+    if outliers := int(np.count_nonzero(answer.labels < 0)) - answer.skipped:
         text += f"; {outliers:,} " + ("points are outliers" if outliers > 1 else "is an outlier")
     return f"{'PARTIAL answer. ' * answer.is_partial}{text[0].upper()}{text[1:]}."
 
@@ -60,64 +81,112 @@ def name(answer: Answer, degree: int, index: int) -> str:
     return f"{noun(degree).capitalize()} {number(degree, index)}"
 
 
-def lines(answer: Answer, degree: int) -> list[str]:
+def lines(answer: Answer, degree: int, most: int | None = None) -> list[str]:
     """One for each finding of a degree."""
-    findings = answer.readings[degree].findings
-    sizes = [f", with {counted(size, 'point')}," for size in cluster_sizes(answer).tolist()]
-    return [
-        f"{name(answer, degree, k)}{'' if degree else sizes[k]} {_survival(answer, finding)}."
-        for k, finding in enumerate(findings)
-    ]
+    said = []
+    for k, own in enumerate(answer.readings[degree].findings[:most]):
+        size = f", with {counted(len(own.points), 'point')}" * (degree == 0)
+        is_lone = degree == 0 and answer.counts[0] == 1
+        claims = filter(None, [p_text(own.p_value), _survival(answer, own)])
+        claim = "there is no other to be apart from" if is_lone else "; ".join(claims)
+        said.append(f"{name(answer, degree, k)}{size}: {claim}.")
+    return said
 
 
 def _first(answer: Answer, degree: int) -> list[str]:
     """The lines of a degree, with the last of many summed up in one."""
     if answer.counts[degree] <= _LINES:
         return lines(answer, degree)
-    rest = [finding.margin for finding in answer.readings[degree].findings[_LINES_OF_MANY:]]
-    margins = f"{min(rest):,}" + f" to {max(rest):,}" * (min(rest) < max(rest))
-    others = f"The other {counted(len(rest), noun(degree))} have margins of {margins}."
-    return [*lines(answer, degree)[:_LINES_OF_MANY], others]
+    rest = answer.readings[degree].findings[_LINES_OF_MANY:]
+    others = f"The other {counted(len(rest), noun(degree))} have "
+    if degree == 0:
+        others += f"{_range([len(own.points) for own in rest])} points and "
+    others += f"margins of {_range([own.margin for own in rest])}"
+    if worst := p_text(max(own.p_value for own in rest)):
+        others += f"; {worst.replace('=', '≤')}"
+    return [*lines(answer, degree, _LINES_OF_MANY), f"{others}."]
+
+
+def _range(values: list[int]) -> str:
+    return f"{min(values):,}" + f" to {max(values):,}" * (min(values) < max(values))
 
 
 def _survival(answer: Answer, finding: Finding) -> str:
-    """A finding's margin, and where it was found."""
+    """A finding's margin, and where it holds."""
     radius = f"radius {length(answer.metric, finding.radius)}"
+    if not finding.high:
+        return "no margin is proven"
     if not finding.margin:
         return f"has no margin ({radius}, density {finding.high:,})"
     edits = counted(finding.margin, "added or removed point")
-    return f"survives any {edits} ({radius}, densities {finding.high:,} to {finding.low:,})"
+    if finding.degree == 0:
+        return f"no {edits} can dissolve it or join it to another ({radius})"
+    return f"survives any {edits} ({radius})"
 
 
 def _story(answer: Answer, story: Story) -> str:
     """The radius is given to the last digit, since a rounded one may tell another story."""
     unit = " (km)" * (answer.metric == "geographic")
-    verb = "stands" if story.count == 1 else "stand"
+    verb = "is" if story.count == 1 else "are"
     found = counted(story.count, noun(story.degree))
     radius = repr(float(story.radius)).removesuffix(".0")
-    return f"At another radius, {found} {verb} clear: see radius={radius}{unit}."
+    return f"At another radius, {found} {verb} significant: see radius={radius}{unit}."
 
 
 def caveats(answer: Answer) -> list[str]:
     """What the answer does not claim. These go wherever a margin is shown."""
     said = []
     if answer.is_partial:
-        said.append("The search ended early: the margins hold, but other radii may show more.")
+        said.append("The search ended early: the margins hold, but there may be more to find.")
+    elif answer.unread:
+        said += [_unread(answer, *span) for span in answer.unread]
     elif _is_plain(answer.counts):
         said.append("There may be structure that is too faint to stand clear of noise.")
     elif absent := [f"{noun(k)}s" for k, count in enumerate(answer.counts) if not count]:
         said.append(f"There may be {' or '.join(absent)} too faint to stand clear of noise.")
+    if answer.skipped:
+        have = "has" if answer.skipped == 1 else "have"
+        said.append(f"{counted(answer.skipped, 'more row')} {have} a missing value, and no label.")
     if answer.rows is not None:
-        said.append(
-            f"The margins and densities are those of a sample of {len(answer.rows):,} points. "
-            "Every row is labelled."
-        )
-    if answer.metric in SPECTRAL:
+        said.append(_sampled(answer))
+    said += _views(answer)
+    if answer.metric in SPECTRAL + RESCALING:
         said.append(
             f"The margins hold for the {answer.metric} coordinates as computed, not for changes "
             "to the raw data."
         )
     return said
+
+
+def _unread(answer: Answer, degree: int, least: float, most: float) -> str:
+    ends = [length(answer.metric, end) for end in sorted({least, most})]
+    where = f"radius {ends[0]}" if len(ends) == 1 else f"some radii from {ends[0]} to {ends[1]}"
+    return f"The search for {noun(degree)}s ran out of steps at {where}: there may be more there."
+
+
+def _sampled(answer: Answer) -> str:
+    """Under a metric that the kernels know, clusters are always proven on all the rows."""
+    assert answer.rows is not None
+    is_native = not np.isnan(answer.alpha) and answer.metric in (*NORMS, *SPECTRAL, *_ALSO_NATIVE)
+    higher = " and ".join(f"{noun(k)}s" for k, count in enumerate(answer.counts) if k and count)
+    which = f"margins of the {higher}" if is_native and higher else "margins and densities"
+    return (
+        f"The {which} are those of a sample of {len(answer.rows):,} points. Every row is labelled."
+    )
+
+
+def _views(answer: Answer) -> list[str]:
+    """One line that says which coordinates `metric="auto"` chose."""
+    kinds: dict[str, list[str]] = {}
+    for degree, reading in enumerate(answer.readings):
+        for view in dict.fromkeys(own.view for own in reading.findings if own.view):
+            kinds.setdefault(view, []).append(f"{noun(degree)}s")
+    if not kinds:
+        return []
+    views = "; ".join(f"{' and '.join(which)} in {view}" for view, which in kinds.items())
+    is_raw = list(kinds) == [COLUMNS]
+    rest = "" if is_raw else " The margins hold there, and not for changes to the raw data."
+    return [f"View: {views}.{rest}"]
 
 
 def angle_failures(answer: Answer) -> list[str]:
