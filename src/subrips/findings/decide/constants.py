@@ -4,18 +4,22 @@
 # valley. The null is simulated for these.
 LEVELS = (2, 6, 18, 54)
 
+# A valley is broad if so many times the count at its peak face across it. One across a curve has
+# about once that count at each end, whatever the noise round the curve.
+BROAD = 2.5
+
 # A loop's evidence grows with its steps, up to this many points along it but at least this many
 # steps. Noise closes very long cycles round small holes, and a short one is often an accident of
 # the landmarks.
-LOOP_POINTS, LOOP_STEPS = 128, 16
+LOOP_POINTS, LOOP_STEPS = 128, 32
 
 # Loops are sought at the levels that leave at most so many neighbourhoods, and at the coarsest.
 # Among more, noise has holes as clear as any that only such a level would show.
 LOOP_ROOM = 2500
 
 # Clusters are stretches of a loop only if they are thin: half their points lie within this share
-# of the width of its hole. Round blobs in a grid also enclose holes.
-THIN = 0.25
+# of their length from it. Round blobs that touch, in a grid or a circle, have over twice as much.
+THIN = 0.08
 
 # In a time series a loop must be passed so many times. Any path that crosses itself has loops.
 PASSES = 3
@@ -26,4 +30,4 @@ VALLEY = 0.7
 
 # An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
 # so many interquartile ranges above the upper quartile: Tukey's "far out".
-BACKGROUND, FENCE = 3.0, 3.0
+BACKGROUND, FENCE = 4.5, 3.0

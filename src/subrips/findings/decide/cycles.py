@@ -17,7 +17,7 @@ from ...metric.members import Members, distances_of
 from .modes import Sample, root_of
 
 # These set only how closely the edges follow the Rips filtration, and what that costs.
-_JOINED, _CLAIMED, _ALL_JOINED = 20, 4, 128
+_JOINED, _CLAIMED, _ALL_JOINED = 32, 3, 128
 
 
 class Skeleton(NamedTuple):

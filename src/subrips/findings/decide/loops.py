@@ -1,6 +1,8 @@
 """The significant loops of one part, each once, and which of its sides they unite."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -72,9 +74,9 @@ def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[
         birth, peak = found.skeleton.value[found.born[bar]], np.quantile(core[members], 0.1)
         loop = Loop(members, birth, found.death[bar], math.sqrt(2 * own), surprise, peak, core)
         if surprise >= null.needed(alpha):
-            loop = loop._replace(has_gap=_has_gap(sample, members, alpha))
-            if sample.members.is_planar:
-                loop = loop._replace(walk=_round_the_hole(sample, found, paths, bar, members))
+            walks = chain(_round_the_hole(sample, found, paths, bar), [members])
+            whole = next((walk for walk in walks if not _has_gap(sample, walk, alpha)), None)
+            loop = loop._replace(walk=members if whole is None else whole, has_gap=whole is None)
         loops.append(loop)
     return sorted(loops, key=lambda loop: -loop.surprise)
 
@@ -86,19 +88,17 @@ def _passes(sample: Sample, walk: np.ndarray, level: int) -> float:
     return float(np.quantile((level + 1) ** 2 / pairs, 0.25))
 
 
-def _round_the_hole(
-    sample: Sample, found: Cycles, paths: Paths, bar: int, walk: np.ndarray
-) -> np.ndarray:
-    """In the plane, the shortest walk round the place at which the bar is filled.
+def _round_the_hole(sample: Sample, found: Cycles, paths: Paths, bar: int) -> Iterator[np.ndarray]:
+    """In the plane, short walks round the place at which the bar is filled, by ever earlier edges.
 
     The cycle at which it is born may also go round the holes beside it, whose walls come later.
     """
-    skeleton, table = found.skeleton, sample.members.table
-    centre = table[:, found.landmarks[found.filling[bar]]].mean(axis=1)
-    later = math.sqrt(skeleton.value[found.born[bar]]) * math.sqrt(found.death[bar])
-    present = int(np.searchsorted(skeleton.value, later))
-    tight = paths.round(centre, present)
-    return found.landmarks[tight] if len(tight) else walk
+    skeleton, corners = found.skeleton, found.landmarks[found.filling[bar]]
+    birth = skeleton.value[found.born[bar]]
+    for power in (0.5, 0.25, 0.1) if sample.members.is_planar else ():
+        present = skeleton.value.searchsorted(birth * (found.death[bar] / birth) ** power, "right")
+        if len(walk := paths.round(sample.members.table[:, corners].mean(axis=1), int(present))):
+            yield found.landmarks[walk]
 
 
 def _has_gap(sample: Sample, walk: np.ndarray, alpha: float) -> bool:
@@ -145,9 +145,9 @@ def _is_walkable(
 def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop | None]:
     """The significant ones, and the best of the others if there are none."""
     levels = list(each(lambda k, budget: _at_level(sample, k, alpha, budget), levels_of(sample)))
-    passed = [[loop for loop in own if loop.surprise >= null.needed(alpha)] for own in levels]
+    passed = [[one for one in own if one.surprise >= null.needed(alpha)] for own in levels[::-1]]
     found: list[Loop] = []
-    for own in sorted(passed[::-1], key=lambda own: -sum(not loop.has_gap for loop in own)):
+    for own in sorted(passed, key=lambda own: -sum(not loop.has_gap for loop in own)):
         twin = matched(sample.members, [loop.walk for loop in own], [loop.walk for loop in found])
         for loop, k in zip(own, twin):
             if k < 0:
@@ -161,12 +161,16 @@ def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop
 def stretches(sample: Sample, loop: Loop, sides: np.ndarray) -> np.ndarray:
     """The sides that are only denser stretches of a loop, if it runs through several.
 
-    They are if its hole is deeper than its valleys are, and wider than they are thick.
+    They are if its hole is deeper than its valleys are, and they are long and thin.
     """
-    visited = np.unique(sides[loop.walk])
+    visited, members = np.unique(sides[loop.walk]), sample.members
     if loop.has_gap or len(visited) < 2 or loop.death / loop.birth < loop.birth / loop.peak:
         return visited[:0]
     rows = np.flatnonzero(np.isin(sides, visited) & (loop.present <= loop.birth))
     rows = rows[:: len(rows) // 2048 + 1]
-    off = distances_of(sample.members, rows[:, None], loop.walk).min(axis=1)
-    return visited if np.median(off) <= THIN * loop.death else visited[:0]
+    off = distances_of(members, rows[:, None], loop.walk).min(axis=1)
+    # Noise in many dimensions adds the same to every squared distance.
+    off = np.sqrt(np.maximum(off - (noise := sample.graph.distance[rows, 0]), 0)) * np.sqrt(off + noise)
+    corners = loop.walk[:: len(loop.walk) // 16 + 1]
+    length = distances_of(members, corners, np.roll(corners, 1)).sum() / len(visited)
+    return visited if np.median(off) <= THIN * length else visited[:0]

@@ -1,7 +1,7 @@
 """One run of the null: the most evidence in uniform points, in the fewest dimensions that show it.
 
-Any one thin place cuts a line, so clusters are simulated there, loops in the plane and voids in
-space. In more dimensions, noise shows less.
+Any one thin place cuts a line, so clusters are simulated there. Broad valleys and loops are
+simulated in the plane, and voids in space. In more dimensions, noise shows less.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from .modes import Sample, cores, sample_of
 from .paths import Paths
 from .valleys import valley
 
-_DIMENSION = {"axis": 1, "clusters": 1, "loops": 2, "voids": 3}
+_DIMENSION = {"axis": 1, "curve": 1, "sheet": 2, "loops": 2, "voids": 3}
 
 
 def evidence(kind: str, size: int, rng: np.random.Generator) -> list[float]:
@@ -32,7 +32,7 @@ def evidence(kind: str, size: int, rng: np.random.Generator) -> list[float]:
 
         return [strongest(sites, budget) ** 2 / 2]
     sample = sample_of(sites.members, np.arange(size), in_turn(budget), budget)
-    most = _of_clusters if kind == "clusters" else _of_loops
+    most = _of_loops if kind == "loops" else _of_clusters
     return [most(sample, level, budget) if level in sample.levels else 0.0 for level in LEVELS]
 
 

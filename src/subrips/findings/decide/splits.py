@@ -8,6 +8,7 @@ from ...kernel.budget import Budget
 from ...metric.graph import Each
 from ...metric.members import Members, distances_of, nearest
 from . import null
+from .constants import BROAD
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
 
 
@@ -44,14 +45,41 @@ def modes_at(sample: Sample, level: int, budget: Budget) -> tuple[Forest, Modes]
     return tree, modes(sample, tree, mass, budget)
 
 
-def _level(sample: Sample, level: int, budget: Budget) -> Level:
-    tree, found = modes_at(sample, level, budget)
-    size, own = len(sample.source), evidence(found)
-    surprise = null.surprise("clusters", own, size, level)
+def _surprise(kind: str, found: Modes, size: int, level: int) -> np.ndarray:
+    own = evidence(found)
+    surprise = null.surprise(kind, own, size, level)
     # Where a source has several points, a valley has fewer observations than its level says.
-    for k in np.flatnonzero((found.low[1:] < 0.8 * level) & (surprise > -1)):
+    for k in np.flatnonzero((found.low[1:] < level / 1.25) & (surprise > -1)):
         low = found.low[k + 1]
-        surprise[k] = min(surprise[k], null.surprise("clusters", own[k], size * low / level, low))
+        surprise[k] = min(surprise[k], null.surprise(kind, own[k], size * low / level, low))
+    return surprise
+
+
+def fronts(sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.ndarray) -> np.ndarray:
+    """For some modes, how many times the count at the peak face another mode across the valley.
+
+    A member faces those among its first neighbours, twice as many as that count, if both are
+    present at the saddle.
+    """
+    seeds, core = np.r_[0, chosen + 1], cores(sample, level * sample.copies)
+    basin = basins(tree, found.peak[seeds], len(core))
+    counts = np.append(found.high[seeds] * level / found.low[seeds], 0)
+    saddle, is_facing = np.append(found.saddle[seeds], 0)[basin], np.zeros(len(core), np.bool_)
+    own = np.flatnonzero((basin > 0) & (core <= saddle))
+    for rank, column in enumerate(sample.graph.neighbour.T):
+        own = own[~is_facing[own] & (rank < 2 * counts[basin[own]])]
+        other = column[own]
+        is_facing[own] = (basin[other] != basin[own]) & (core[other] <= saddle[own])
+    return np.bincount(basin[is_facing], minlength=len(seeds))[1:] / counts[1:-1]
+
+
+def _level(sample: Sample, level: int, budget: Budget) -> Level:
+    """Any one thin place cuts a curve, but a valley with a broad front must be thin all along."""
+    (tree, found), size = modes_at(sample, level, budget), len(sample.source)
+    surprise, if_broad = (_surprise(kind, found, size, level) for kind in ("curve", "sheet"))
+    if len(chosen := np.flatnonzero(if_broad > 0)):
+        broad = chosen[fronts(sample, level, tree, found, chosen) >= BROAD]
+        surprise[broad] = np.maximum(surprise, if_broad)[broad]
     return Level(tree, found, surprise)
 
 

@@ -8,6 +8,7 @@ from ...metric.graph import Graph
 from ..decide.constants import BACKGROUND, FENCE, LEVELS
 from ..decide.valleys import valley
 
+_LEAST_CORE = 0.08
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -32,6 +33,10 @@ def membership_of(sparsity: np.ndarray, walks: Sequence[np.ndarray]) -> np.ndarr
     floor = max((np.quantile(sparsity[walk], 0.95) for walk in walks), default=-np.inf)
     background = valley(sparsity, (floor, np.inf))
     limit = background.place if background.strength >= BACKGROUND else np.inf
+    low, high = np.quantile(sparsity, [0.25, 0.75])
+    dense = low - FENCE / 2 * max(high - low, _LEAST_SPREAD)
+    if floor < dense and np.mean(sparsity < dense) >= _LEAST_CORE:  # The bulk is the background.
+        limit = min(limit, dense)
     core, low, high = np.quantile(sparsity[sparsity <= limit], [0.05, 0.25, 0.75])
     limit = min(limit, max(high + FENCE * max(high - low, _LEAST_SPREAD), floor + _LEAST_SPREAD))
     edge = sparsity[sparsity <= limit].max() + 1e-3
