@@ -224,3 +224,16 @@ def test_a_model_pickles_even_if_its_function_does_not():
     model = model_of(points, labels, (), lambda a, b: np.abs(a - b).sum())
     with pytest.raises(InputError, match="function as their metric"):
         labels_of(pickle.loads(pickle.dumps(model)), points)
+
+
+def test_places_may_have_text_beside_them():
+    points, labels = blobs(0)
+    frame = pd.DataFrame({"town": "x", "lon": points[:, 0], "lat": points[:, 1]})
+    model = model_of(np.asarray(frame), labels, (), "geographic", names=tuple(frame))
+    assert np.array_equal(labels_of(model, frame), labels)
+
+
+def test_an_anndata_serves_as_new_rows():
+    points, labels = blobs(0)
+    cells = pytest.importorskip("anndata").AnnData(points)
+    assert np.array_equal(labels_of(model_of(points, labels, (), "auto"), cells), labels)

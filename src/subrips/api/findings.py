@@ -165,8 +165,9 @@ class Findings:
     def _model(self) -> "Model":
         if self.answer.model is None:
             raise InputError(
-                "These findings keep no rows to compare new ones with. Neither a file of format 2 "
-                "nor Persistence.findings() has them. Call subrips.find on the data."
+                "These findings keep no rows to compare new ones with. None are kept in a file of "
+                "format 2, by Persistence.findings(), or of a distance matrix with skipped rows or "
+                "weights of 0. Call subrips.find on the data, without such rows."
             )
         return self.answer.model
 

@@ -11,8 +11,9 @@ from scipy.spatial.distance import squareform
 from ...kernel.budget import Budget
 from ...metric.matrices import stored_pairs
 from ...metric.neighbours import Table, distinct
+from ...metric.suspects import place_columns
 from ..record import Angles
-from .comparison import Comparison, can_narrow, fitted, narrowed, plain_comparison
+from .comparison import SPHERES, Comparison, can_narrow, fitted, narrowed, plain_comparison
 from .nearby import between, least
 
 # The references that are drawn evenly from all rows: so many numbers, within these counts of rows.
@@ -77,6 +78,9 @@ def model_of(  # noqa: PLR0913
         return _of_matrix(points, labels, angles)
     table = csr_array(points) if issparse(points) else np.asarray(points)
     names = tuple(map(str, names)) if len(names) == table.shape[1] else ()
+    places = sorted(place_columns(names) or ()) if str(metric).lower() in SPHERES else []
+    if places:  # The other columns may hold text.
+        table, names = table[:, places], tuple(names[column] for column in places)
     plain = plain_comparison(metric, table.shape[1], tuple(period), names)
     typical = np.flatnonzero(counts)
     if len(typical) > (most := _room(table.shape[1])):
