@@ -287,8 +287,8 @@ def test_the_users_layout_is_drawn_without_its_rows_of_nan(name, width):
     layout[:41, 0] = np.nan  # All of one cluster and its loop, and a corner of the next.
     figure = found.plot(layout=layout)
     assert sum(len(dots.get_offsets()) for dots in figure.axes[0].collections) == 46
-    assert "41 rows with a missing value" in words(figure)
-    assert "41 rows with a missing value" in found.to_html(layout=layout).html
+    assert "41 rows without coordinates" in words(figure)
+    assert "41 rows without coordinates" in found.to_html(layout=layout).html
     assert found.answer.layout is ANSWERS[name].layout
 
 
@@ -367,3 +367,10 @@ def test_a_click_on_one_of_many_loops_chooses_it_and_goes_close(visit):
     assert page.is_visible("#angle-key") and page.evaluate("cloud.lens.zoom") > 8
     page.press("#spans", "Escape")
     assert page.evaluate("cloud.lens.zoom") == 1
+
+
+def test_the_number_of_a_tiny_cluster_stands_above_it():
+    base = answers.rings(outliers=0)
+    tiny = base.layout.points * np.where(base.labels, 1, 0.01)[:, None]
+    first, _ = Findings(replace(base, layout=of_points(tiny, ()))).plot().axes[0].texts
+    assert 0.1 < first.get_position()[1] < 0.2

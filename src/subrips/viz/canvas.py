@@ -41,7 +41,7 @@ class Canvas:
         lacking = int((~scene.placed).sum())
         notes = (
             scene.note,
-            f"{counted(lacking, 'row')} with a missing value not shown" * (lacking > 0),
+            f"{counted(lacking, 'row')} without coordinates not shown" * (lacking > 0),
         )
         return {
             "kind": scene.kind,

@@ -105,7 +105,7 @@ def frame(ax: Axes, scene: Scene, title: str, drawn: int) -> None:
     if placed > inside:
         notes.append(f"{counted(placed - inside, 'far point')} not shown")
     if lacking := len(scene.points) - placed:
-        notes.append(f"{counted(lacking, 'row')} with a missing value not shown")
+        notes.append(f"{counted(lacking, 'row')} without coordinates not shown")
     if drawn < inside:
         notes.append(f"a sample of {drawn:,} points is drawn")
     letters = 34 if ax.get_position().width < 0.3 else 50  # A third of a figure, or more.

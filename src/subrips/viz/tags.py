@@ -27,10 +27,11 @@ def tags(answer: Answer, view: View, scene: Scene) -> list[tuple[str, np.ndarray
     for index, own in list(shapes.items())[: _TAGS_OF_MANY if len(shapes) > _MOST_TAGS else None]:
         others = np.vstack([own[:0], *(points for k, points in shapes.items() if k != index)])
         best = _on_rim(own, others) if view.degree == 1 else _in_core(own, others)
-        if all(
-            (np.abs(own[best] - taken) > _room(view, index, k)).any() for k, taken in found.items()
-        ):
-            found[index] = own[best]
+        at = own[best]
+        if np.ptp(own, axis=0).max() < 2 * _APART and len(shapes) <= _TAGS_OF_MANY:
+            at = np.append([at[0], own[:, 1].max() + _APART], at[2:])  # It would hide it.
+        if all((np.abs(at - taken) > _room(view, index, k)).any() for k, taken in found.items()):
+            found[index] = at
     return [(_text(view, k), scene.low + unit * at) for k, at in found.items()]
 
 
