@@ -17,12 +17,12 @@ PLAN = {
     "sheet": {16: 800, 32: 800, 64: 800, 128: 800, 256: 600, 512: 400, 1024: 300}
     | {4096: 150, 16384: 60, 65536: 20},
     "curve": {16: 1500, 32: 1500, 64: 1500, 128: 1500, 256: 1000, 512: 800, 1024: 600}
-    | {4096: 250, 16384: 100, 65536: 40},
+    | {4096: 200, 16384: 60, 65536: 20},
     "loops": {16: 800, 32: 800, 64: 800, 128: 600, 256: 400, 512: 300, 1024: 200}
-    | {4096: 100, 16384: 50, 65536: 20},
+    | {4096: 100, 16384: 40, 65536: 15},
     "voids": {32: 150, 128: 100, 512: 40, 2048: 15},
-    "axis": {16: 3000, 32: 3000, 64: 3000, 128: 3000, 256: 3000, 1024: 3000, 4096: 2000}
-    | {16384: 1000},
+    "needle": {16: 500, 32: 500, 64: 500, 128: 500, 256: 400, 1024: 200, 4096: 40},
+    "bulk": {16: 500, 32: 500, 64: 500, 128: 500, 256: 400, 1024: 200, 4096: 40},
 }
 LEAST_SCALE = 0.5  # Where noise shows next to nothing, its tail cannot be measured.
 
@@ -37,6 +37,7 @@ def fitted(sizes, runs):
         share = min(1, (40 - counts[k]) / counts[k - 1])
         excess[k], counts[k] = excess[k] + share * excess[k - 1], counts[k] + share * counts[k - 1]
     scale = np.maximum(excess / counts[:, None], LEAST_SCALE)
+    start = np.maximum.accumulate(start)  # Larger data holds smaller data.
     levels = LEVELS if start.shape[1] > 1 else (1,)
     table = {"sizes": sizes, "levels": levels, "searches": 1.0}
     table |= {"start": start.T.round(2).tolist(), "scale": scale.T.round(2).tolist()}

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .api.nerve import Bifiltration, Nerve, nerve
     from .api.pipeline import approximate, persistence
     from .api.result import Persistence, load
+    from .api.verify import Verification, verify
     from .errors import InputError, LimitError
     from .filtration.contract import Filtration, Scale
     from .findings.record import Finding
@@ -32,6 +33,7 @@ __all__ = [
     "Persistence",
     "Presentation",
     "Scale",
+    "Verification",
     "__version__",
     "approximate",
     "find",
@@ -39,6 +41,7 @@ __all__ = [
     "nerve",
     "persistence",
     "read",
+    "verify",
 ]
 
 # A name loads when it is first used, so that the command can take over Ctrl-C before NumPy and
@@ -56,12 +59,14 @@ _HOMES = {
     "Persistence": ".api.result",
     "Presentation": ".algebra.minimal",
     "Scale": ".filtration.contract",
+    "Verification": ".api.verify",
     "approximate": ".api.pipeline",
     "find": ".api.find",
     "load": ".api.result",
     "nerve": ".api.nerve",
     "persistence": ".api.pipeline",
     "read": ".readers.read",
+    "verify": ".api.verify",
 }
 _MODULES = {
     "errors": ".errors",

@@ -62,7 +62,7 @@ def answer_of(draft: Draft, rows: Rows, alpha: float) -> Answer:
             points = proven.first(own.sites) if degree == 1 else proven.all(own.sites)[0]
         is_lone = math.isnan(own.strength)
         strength = math.sqrt(own.bar.high) if is_lone else float(own.strength)
-        p_value = math.nan if is_lone else null.p_value(own.surprise)
+        p_value = math.nan if is_lone else null.p_value(own.surprise - math.log(draft.searches))
         return Finding(degree, own.radius, *own.bar[:2], strength, points, p_value, own.view)
 
     readings = []

@@ -12,6 +12,7 @@ from .decide.splits import Split
 from .record import Angles
 
 UNPROVEN = Bar(0, 0)
+NO_ANGLES = Angles(np.empty(0, np.int64), np.empty(0))
 
 
 class Part(NamedTuple):
@@ -44,7 +45,7 @@ class Feature(NamedTuple):
     radius: float = 0.0
     bar: Bar = UNPROVEN
     view: str = ""
-    angles: Angles = Angles(np.empty(0, np.int64), np.empty(0))
+    angles: Angles = NO_ANGLES
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Draft:
     membership: np.ndarray
     findings: list[list[Feature]]  # For each degree, as are the next.
     candidates: list[list[Feature]]
+    searches: int = 1  # Each p-value is multiplied by this.
     bridging: list[Feature] = field(default_factory=list)  # Significant, but across a gap.
     unread: list[tuple[int, float]] = field(default_factory=list)  # Degrees and radii.
     left_out: list[np.ndarray] = field(default_factory=list)  # By the samples of loops and voids.

@@ -64,15 +64,29 @@ def sites_of(cloud: Cloud, weights: np.ndarray | None, budget: Budget) -> Sites:
     distinct, site = _distinct(table)
     table = table.take(distinct, axis=1)
     order = compact_order(table)
-    table, site, m = table.take(order, axis=1), np.argsort(order)[site], len(order)
+    table, site = table.take(order, axis=1), np.argsort(order)[site]
+    counts = np.bincount(site, weights).astype(np.int32)
+    return Sites(_members(cloud, table, unit, counts, budget), unit, site)
+
+
+def resited(sites: Sites, cloud: Cloud, budget: Budget) -> Sites:
+    """The same sites in other coordinates, which are a function of the rows."""
+    first = np.empty(len(sites.members.weights), np.int64)
+    first[sites.site] = np.arange(len(sites.site))
+    table, unit = axes_of(cloud._replace(values=cloud.values[first]))
+    return Sites(_members(cloud, table, unit, sites.members.weights, budget), unit, sites.site)
+
+
+def _members(
+    cloud: Cloud, table: np.ndarray, unit: Unit, weights: np.ndarray, budget: Budget
+) -> Members:
+    m = len(weights)
     budget.hold(table, table.nbytes + 32 * m)
     period = np.array([math.ldexp(own, unit.exponent) or math.inf for own in cloud.period])
-    counts = np.bincount(site, weights).astype(np.int32)
-    members = Members(cloud.kind, table, np.arange(m), np.zeros(m), counts, period)
-    if len(table) >= _TABULATED_AXES and m <= _TABULATED_SITES:
-        matrix = distances_from(members, members.place, budget)
-        members = Members(MATRIX, matrix, *members[2:5])
-    return Sites(members, unit, site)
+    members = Members(cloud.kind, table, np.arange(m), np.zeros(m), weights, period)
+    if len(table) < _TABULATED_AXES or m > _TABULATED_SITES:
+        return members
+    return Members(MATRIX, distances_from(members, members.place, budget), *members[2:5])
 
 
 def sample(n: int, most: int) -> np.ndarray | None:

@@ -12,12 +12,23 @@ from ..findings.certify.radii import Bar, Bars, radii_between, shared
 from ..findings.decide import null
 from ..findings.decide.voids import voids_of
 from ..findings.describe import places
-from ..findings.draft import Draft, Feature, Part, Seen
+from ..findings.draft import NO_ANGLES, Draft, Feature, Part, Seen
+from ..findings.record import Angles
 from ..kernel.budget import Budget
 from ..metric.sites import Sites
 from .team import Team
 
 _LONE_SHARE = 0.3  # A lone cluster is shown at the diameter that reaches so much of it.
+
+
+class _Proven(NamedTuple):
+    """The loops of one part, by their numbers among all."""
+
+    bars: dict[int, Bars]
+    angles: dict[int, Angles]
+    unread: list[float]
+    left_out: np.ndarray
+    is_cut_away: bool
 
 
 class Prover(NamedTuple):
@@ -85,34 +96,52 @@ class Prover(NamedTuple):
     def _in_nerves(
         self, found: list[Feature], seen: Sequence[Seen], draft: Draft | None
     ) -> list[Feature]:
-        """The parts in which they were seen must be the same or apart."""
+        """Each in its part. If a cut takes all of some margin, they are tried in the whole too."""
         groups: dict[int, list[int]] = {}
         for k, own in enumerate(seen):
             groups.setdefault(int(own.part.sites[0]), []).append(k)
+
+        def prove(task: tuple[np.ndarray, list[int]], budget: Budget) -> _Proven:
+            return self._in_a_part(*task, seen, draft is not None, budget)
+
+        proven = list(self.team.each(prove, [(seen[g[0]].part.sites, g) for g in groups.values()]))
+        if draft and any(own.is_cut_away for own in proven):
+            whole = prove((np.arange(len(self.sparsity)), [*range(len(seen))]), self.team.budget)
+            proven = max(proven, [whole], key=lambda own: sum(len(part.bars) for part in own))
         bars: list[Bars] = [{} for _ in seen]
-
-        def prove(group: list[int], budget: Budget) -> None:
-            own = seen[group[0]].part.sites
-            sites = self.sites.part(own)
-            loops = [
-                nerves.Sought(own.searchsorted(seen[k].loop.walk), *seen[k].loop[1:3])
-                for k in group
-            ]
-            proofs = nerves.prove(
-                sites, loops, self.sparsity[own], self.radius, bool(draft), budget
-            )
-            for k, mine in zip(group, proofs.bars):
-                carried = {r: self._carried(bar, own, r, budget) for r, bar in mine.items()}
-                bars[k] = {radius: bar for radius, bar in carried.items() if bar.length > 0}
+        for part in proven:
+            for k, mine in part.bars.items():
+                bars[k], found[k] = mine, found[k]._replace(angles=part.angles[k])
             if draft:
-                draft.unread += [(1, radius) for radius in proofs.unread]
-                if len(proofs.ground.chosen) < len(own) and any(bars[k] for k in group):
-                    draft.left_out.append(np.delete(own, proofs.ground.chosen))
-                for k, angles in zip(group, places.in_a_nerve(sites.members, proofs, budget)):
-                    found[k] = found[k]._replace(angles=angles._replace(rows=own[angles.rows]))
-
-        list(self.team.each(prove, groups.values()))
+                draft.unread += [(1, radius) for radius in part.unread]
+                draft.left_out += [part.left_out] * bool(len(part.left_out) and part.bars)
         return self._chosen(found, bars)
+
+    def _in_a_part(
+        self, own: np.ndarray, which: list[int], seen: Sequence[Seen], fully: bool, budget: Budget
+    ) -> _Proven:
+        sites, loops = self.sites.part(own), []
+        for loop in (seen[k].loop for k in which):
+            walk = own.searchsorted(loop.walk[np.isin(loop.walk, own)])
+            loops.append(nerves.Sought(walk, loop.birth, loop.death))
+        proofs = nerves.prove(sites, loops, self.sparsity[own], self.radius, fully, budget)
+        bars = {}
+        for k, mine in zip(which, proofs.bars):
+            carried = {
+                radius: self._carried(bar, own, radius, budget) for radius, bar in mine.items()
+            }
+            if kept := {radius: bar for radius, bar in carried.items() if bar.length > 0}:
+                bars[k] = kept
+        angles = (
+            places.in_a_nerve(sites.members, proofs, budget) if fully else [NO_ANGLES] * len(which)
+        )
+        return _Proven(
+            bars,
+            {k: mine._replace(rows=own[mine.rows]) for k, mine in zip(which, angles)},
+            proofs.unread,
+            np.delete(own, proofs.ground.chosen),
+            len(bars) < sum(map(bool, proofs.bars)),
+        )
 
     def _carried(self, bar: Bar, own: np.ndarray, radius: float, budget: Budget) -> Bar:
         """A bar of a part, as one of the whole. It may be left with no length."""

@@ -24,6 +24,7 @@ class Question(NamedTuple):
     radius: float | None = None
     alpha: float = 0.01
     n_clusters: int | None = None
+    searches: int = 1  # In how many ways findings are sought. They share `alpha`.
 
 
 def _strongest_first(found: list[Feature]) -> list[Feature]:
@@ -47,11 +48,15 @@ class Reading:
         self, sites: Sites, source: np.ndarray, question: Question, team: Team, view: str = ""
     ) -> None:
         self.sites, self.question, self.team = sites, question, team
-        test = Test(question.alpha, question.max_degree > 0)
+        test = Test(
+            question.alpha / question.searches, question.max_degree > 0, bool(question.n_clusters)
+        )
         self.tree = Tree(completed(sites.members, team.budget), source, test)
         self.prover = Prover(sites, self.tree.sparsity, question.radius, team, view)
         degrees = range(question.max_degree + 1)
-        self._draft = Draft(self.tree.membership, [[] for _ in degrees], [[] for _ in degrees])
+        self._draft = Draft(
+            self.tree.membership, [[] for _ in degrees], [[] for _ in degrees], question.searches
+        )
 
     @property
     def draft(self) -> Draft:
@@ -69,16 +74,18 @@ class Reading:
 
     def decide(self) -> None:
         self.tree.grow(self.team)
+        self.tree.unite_stretches()
         if self.question.n_clusters:
             self.tree.force(self.question.n_clusters, self.team)
 
-    def prove(self) -> None:
+    def prove(self, clusters: Prover | None = None) -> None:
+        """The clusters may be proven in another view of the same sites."""
         self.team.progress.report(0.6, "proving the clusters")
-        self.prove_clusters(self.prover)
+        self.prove_clusters(clusters or self.prover)
         self.team.progress.report(0.7, "proving the loops")
         self.prove_cycles()
         self.team.progress.report(0.9, "labelling the rows")
-        self.finish(self.prover)
+        self.finish(clusters or self.prover)
 
     def _merges(self, clusters: list[Feature]) -> np.ndarray:
         sparsity = self.tree.sparsity
@@ -110,7 +117,7 @@ class Reading:
         return group
 
     def prove_cycles(self) -> None:
-        draft, tree, alpha = self.draft, self.tree, self.question.alpha
+        draft, tree, alpha = self.draft, self.tree, self.tree.test.alpha
         if self.question.max_degree > 0:
             seen = self.whole_loops
             across = [own for leaf in tree.leaves for own in leaf.loops if own.loop.has_gap]
@@ -131,7 +138,7 @@ class Reading:
             draft.findings[2:] = map(_strongest_first, draft.findings[2:])
 
     def finish(self, prover: Prover) -> None:
-        """What needs all the findings: a lone cluster's radius, the levels, and the next best cuts."""
+        """What needs all the findings: a lone cluster's radius, the levels, the next best cuts."""
         draft = self.draft
         if len(clusters := draft.findings[0]) == 1:
             radii = [f.radius for own in draft.findings[1:] for f in own if f.view == prover.view]
@@ -139,7 +146,7 @@ class Reading:
         elif len(clusters) > 2:
             draft.ancestors = hierarchy.ancestors(self._merges(clusters))
         cuts = [leaf.part.sides(leaf.best_cut)[1] for leaf in self.tree.leaves if leaf.best_cut]
-        cuts = [part for part in cuts if part.surprise < null.needed(self.question.alpha)]
+        cuts = [part for part in cuts if part.surprise < null.needed(self.tree.test.alpha)]
         side = np.zeros(len(draft.membership), np.int64)
         others = [Feature(*own) for own in sorted(cuts, key=lambda part: -part.surprise)]
         for label, own in enumerate(others[:_CANDIDATES], 1):

@@ -14,6 +14,7 @@ from ..kernel.budget import Budget, Exhausted
 from ..metric.drawn import layout_of
 from ..metric.nearest import beside
 from ..metric.sites import Sites, sites_of
+from .auto import Auto
 from .options import Resources
 from .reading import Question, Reading
 from .rows import Given, widened
@@ -28,7 +29,8 @@ class Search:
 
     def __init__(self, given: Given, question: Question, resources: Resources, budget: Budget):
         self.given, self.question, self.team = given, question, Team(resources, budget)
-        self.reading: Reading | None = None
+        self._reading: Reading | None = None
+        self.auto: Auto | None = None
 
     def run(self, publish: Callable[[Answer], object]) -> Answer:
         """`publish` makes the `partial` of an error."""
@@ -52,9 +54,17 @@ class Search:
 
     def _read(self) -> None:
         sites = sites_of(self.given.cloud, self.given.weights, self.team.budget)
-        self.reading = Reading(sites, self.given.sources(sites), self.question, self.team)
-        self.reading.decide()
-        self.reading.prove()
+        source = self.given.sources(sites)
+        if self.given.name == "auto":
+            self.auto = Auto(self.given.cloud, sites, source, self.question)
+            return self.auto.read(self.team)
+        self._reading = Reading(sites, source, self.question, self.team)
+        self._reading.decide()
+        return self._reading.prove()
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.auto.reading if self.auto else self._reading
 
     def _partial(self, publish: Callable[[Answer], object]) -> object:
         if not (self.reading and self.reading.has_begun):
@@ -63,14 +73,15 @@ class Search:
 
     def _answer(self, budget: Budget) -> Answer:
         assert self.reading
-        answer = described(
-            self.reading.draft, self.reading.sites, self.given, self.question, budget
+        given = (
+            replace(self.given, projection=self.auto.view.directions) if self.auto else self.given
         )
+        answer = described(self.reading.draft, self.reading.sites, given, self.question, budget)
         return replace(answer, notes=(*self.given.notes, *self._advice()))
 
     def _advice(self) -> tuple[str, ...]:
         cloud = self.given.cloud
-        if cloud.metric != "euclidean" or cloud.period or cloud.values.shape[1] < _MANY_COLUMNS:
+        if self.given.name != "euclidean" or cloud.period or cloud.values.shape[1] < _MANY_COLUMNS:
             return ()
         return (
             f"In {cloud.values.shape[1]:,} columns, noise can hide clusters and loops from "

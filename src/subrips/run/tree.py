@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +12,12 @@ from ..errors import InputError
 from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
+from ..findings.decide.stretches import stretches
 from ..findings.describe.outliers import membership_of
 from ..findings.draft import Part, Seen
 from ..metric.members import Members
 from ..metric.sites import detached
+from ..metric.tours import matched
 from .task import Task
 from .team import Team
 
@@ -91,6 +95,46 @@ class Tree:
         self.membership[part.sites] = membership_of(found.sparsity, walks)
         leaf = Leaf(part, loops, found.best_cut, found.best_loop and seen(found.best_loop))
         self.waiting, self.leaves = rest, [*self.leaves, leaf]
+
+    def core_of(self, sites: np.ndarray) -> np.ndarray:
+        """The denser half of some sites."""
+        return sites[self.sparsity[sites] <= np.median(self.sparsity[sites])]
+
+    def unite_stretches(self) -> None:
+        """Make one leaf of those that are denser stretches of a loop."""
+        side, group = np.empty(len(self.source), np.int64), np.arange(len(self.leaves))
+        for k, leaf in enumerate(self.leaves):
+            side[leaf.part.sites] = k
+        core_of, uniting = cache(lambda k: self.core_of(self.leaves[k].part.sites)), []
+        for own in self.crossing:
+            touched = np.unique(side[own.loop.walk])
+            cores = [] if own.loop.has_gap else [core_of(k) for k in touched]
+            if len(united := group[touched[stretches(self.members, cores, own.loop.walk)]]):
+                group[np.isin(group, united)] = united.min()
+                uniting.append((own, united.min()))
+        self.crossing = [own for own in self.crossing if all(own is not u for u, _ in uniting)]
+        leaves = []
+        for label in np.unique(group):
+            own = [self.leaves[k] for k in np.flatnonzero(group == label)]
+            loops = [seen for seen, k in uniting if group[k] == label]
+            leaves.append(self._united(own, loops) if loops else own[0])
+        if len(leaves) == 1:
+            leaves[0] = leaves[0]._replace(part=Part(leaves[0].part.sites))
+        self.leaves = leaves
+
+    def _united(self, leaves: list[Leaf], uniting: list[Seen]) -> Leaf:
+        """A loop that was seen in several nested parts is kept once."""
+        best = max((leaf.part for leaf in leaves), key=lambda part: part.surprise)
+        sites = np.sort(np.concatenate([leaf.part.sites for leaf in leaves]))
+        part, loops = best._replace(sites=sites), list[Loop]()
+        seen = [*uniting, *(own for leaf in leaves for own in leaf.loops if not own.loop.has_gap)]
+        for _, together in groupby(seen, lambda own: id(own.part)):
+            new = [own.loop for own in together]
+            twin = matched(self.members, [own.walk for own in new], [own.walk for own in loops])
+            loops += [own for own, k in zip(new, twin) if k < 0]
+        walks = [sites.searchsorted(own.walk[np.isin(own.walk, sites)]) for own in loops]
+        self.membership[sites] = membership_of(self.sparsity[sites], walks)
+        return Leaf(part, [Seen(own, part) for own in loops])
 
     def force(self, count: int, team: Team) -> None:
         """Take the best cuts, significant or not, until there are at least so many leaves."""

@@ -11,23 +11,31 @@ BROAD = 2.5
 # A loop's evidence grows with its steps, up to this many points along it but at least this many
 # steps. Noise closes very long cycles round small holes, and a short one is often an accident of
 # the landmarks.
-LOOP_POINTS, LOOP_STEPS = 128, 32
+LOOP_POINTS, LOOP_STEPS = 128, 16
+
+# At the two coarse levels a landmark stands for a cell of points, whose rim is nearer to the next
+# cell than its centre is. So an edge counts as so many times shorter there.
+CELL_REACH = 1.4
 
 # Loops are sought at the levels that leave at most so many neighbourhoods, and at the coarsest.
 # Among more, noise has holes as clear as any that only such a level would show.
 LOOP_ROOM = 2500
 
-# Clusters are stretches of a loop only if they are thin: half their points lie within this share
-# of their length from it. Round blobs that touch, in a grid or a circle, have over twice as much.
-THIN = 0.08
+# Clusters are stretches of a loop only if they are thin: their distance from it is at most this
+# share of that between their own points. A round blob has 0.4 or more.
+THIN = 0.25
 
 # In a time series a loop must be passed so many times. Any path that crosses itself has loops.
 PASSES = 3
 
 # A valley along an axis counts only below this share of its peaks. The shadow of a bent or a
 # ragged piece is not quite flat.
-VALLEY = 0.7
+VALLEY = 0.6
+
+# Rows are a needle if their axis carries this share of their variance. Labels then follow every gap
+# along it, and the null is that of a line.
+NEEDLE = 0.5
 
 # An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
 # so many interquartile ranges above the upper quartile: Tukey's "far out".
-BACKGROUND, FENCE = 4.5, 3.0
+BACKGROUND, FENCE = 3.0, 3.0

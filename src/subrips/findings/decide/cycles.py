@@ -1,4 +1,4 @@
-"""The bars of loops in the neighbour graph: from the distance that closes each to that which fills it.
+"""The bars of loops in the neighbour graph, from the distance that closes to that which fills.
 
 The filtration is that of `modes`, on landmarks. Its long edges join only the landmarks of ever
 coarser nets, so that its size follows the number of points.
@@ -14,6 +14,7 @@ from ...kernel.compiled import at, helper, kernel, whole
 from ...kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from ...metric.graph import Graph, graph_of, in_turn
 from ...metric.members import Members, distances_of
+from .constants import CELL_REACH, LEVELS
 from .modes import Sample, root_of
 
 # These set only how closely the edges follow the Rips filtration, and what that costs.
@@ -88,10 +89,14 @@ def _pairs(members: Members, core: np.ndarray, budget: Budget) -> np.ndarray:
     return np.column_stack(np.divmod(_distinct(np.concatenate(found)), m))
 
 
-def _skeleton(members: Members, core: np.ndarray, budget: Budget) -> Skeleton:
+def shortening(level: int) -> float:
+    return CELL_REACH if level >= LEVELS[2] else 1.0
+
+
+def _skeleton(members: Members, core: np.ndarray, level: int, budget: Budget) -> Skeleton:
     ends = _pairs(members, core, budget)
     budget.hold(ends, 6 * ends.nbytes)
-    length = distances_of(members, *ends.T)
+    length = distances_of(members, *ends.T) / shortening(level)
     value = np.maximum(length, np.maximum(core[ends[:, 0]], core[ends[:, 1]]))
     order = np.lexsort((length, value))[: np.count_nonzero(value < np.inf)]
     ends = ends[order]
@@ -112,7 +117,7 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
     """Those of one level, which has these cores."""
     home = net(sample.graph, core, level // 4)
     landmarks = np.flatnonzero(home == np.arange(len(home)))
-    skeleton = _skeleton(sample.members.taken(landmarks), core[landmarks], budget)
+    skeleton = _skeleton(sample.members.taken(landmarks), core[landmarks], level, budget)
     m, count = len(landmarks), len(skeleton.value)
     quotient = echelon.free(count, count + 64, budget)
     killer = budget.full(2 * count, -1, np.int64).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""The significant loops of one part, each once, and which of its sides they unite."""
+"""The significant loops of one part, each once."""
 
 import math
 from collections.abc import Iterator
@@ -13,8 +13,8 @@ from ...metric.graph import Each, Graph
 from ...metric.members import Members, apart, distances_of
 from ...metric.tours import matched
 from . import null
-from .constants import LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES, THIN
-from .cycles import Cycles, cycles
+from .constants import LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES
+from .cycles import Cycles, cycles, shortening
 from .modes import Sample, cores
 from .paths import Paths
 
@@ -23,12 +23,10 @@ _ALWAYS_WALKED = 6  # The longest bars. Others are walked only if they could be 
 
 class Loop(NamedTuple):
     walk: np.ndarray  # Members, in order round the hole.
-    birth: float  # The raw distance that closes it...
-    death: float  # ...and that which fills it.
+    birth: float  # The raw diameter at which the walk is closed...
+    death: float  # ...and about that at which its hole is filled.
     strength: float
     surprise: float
-    peak: float  # The core distance in its densest tenth.
-    present: np.ndarray  # The core distance of each member of the part, at the loop's level.
     has_gap: bool = False
 
 
@@ -41,12 +39,9 @@ def _most_steps(level: int) -> float:
     return max(LOOP_POINTS / level, LOOP_STEPS)
 
 
-def evidence(found: Cycles, paths: Paths, bar: int, level: int) -> tuple[float, np.ndarray]:
-    """The logarithm of the ratio of a bar's ends, times its steps. And its landmarks in order."""
-    edge = int(found.born[bar])
-    walk = paths.closing(edge)
-    ratio = found.death[bar] / found.skeleton.value[edge]
-    return math.log(ratio) * min(len(walk), _most_steps(level)), walk
+def evidence(birth: float, death: float, steps: int, level: int) -> float:
+    """The logarithm of the ratio of a bar's ends, times the steps of its walk."""
+    return math.log(death / birth) * min(steps, _most_steps(level))
 
 
 def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
@@ -60,23 +55,35 @@ def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
 
 def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
     size, core = len(sample.source), cores(sample, level * sample.copies)
-    found = cycles(sample, core, level, budget)
+    found, needed = cycles(sample, core, level, budget), null.needed(alpha)
     paths, (order, ratio), loops = Paths(sample.members, found), longest(found), []
-    hope = null.surprise("loops", ratio * _most_steps(level), size, level)
-    for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= null.needed(alpha)))]:
-        own, walk = evidence(found, paths, bar, level)
+    shorter = shortening(level)
+
+    def tested(landmarks: np.ndarray, death: float) -> Loop:
+        walk = found.landmarks[landmarks]
         budget.spend(64 * len(walk))
-        members, surprise = found.landmarks[walk], null.surprise("loops", own, size, level)
+        step, sparsest = (
+            distances_of(sample.members, walk, np.roll(walk, 1)).max(),
+            core[walk].max(),
+        )
+        own = max(evidence(max(sparsest, step / shorter), death, len(walk), level), 0)
+        surprise = null.surprise("loops", own, size, level)
         if sample.source.max() + 1 < size:
-            seen = min(_passes(sample, members, level), level)
+            seen = min(_passes(sample, walk, level), level)
             surprise = min(surprise, null.surprise("loops", own, size * seen / level, seen))
             surprise = surprise if seen >= PASSES else -np.inf
-        birth, peak = found.skeleton.value[found.born[bar]], np.quantile(core[members], 0.1)
-        loop = Loop(members, birth, found.death[bar], math.sqrt(2 * own), surprise, peak, core)
-        if surprise >= null.needed(alpha):
-            walks = chain(_round_the_hole(sample, found, paths, bar), [members])
-            whole = next((walk for walk in walks if not _has_gap(sample, walk, alpha)), None)
-            loop = loop._replace(walk=members if whole is None else whole, has_gap=whole is None)
+        has_gap = surprise >= needed and _has_gap(sample, walk, alpha)
+        return Loop(
+            walk, max(sparsest, step), death * shorter, math.sqrt(2 * own), surprise, has_gap
+        )
+
+    hope = null.surprise("loops", ratio * _most_steps(level), size, level)
+    for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]:
+        loop = tested(paths.closing(int(found.born[bar])), found.death[bar])
+        for walk in _round_the_hole(sample, found, paths, bar) if loop.surprise >= needed else ():
+            if (tight := tested(walk, found.death[bar])).surprise >= needed and not tight.has_gap:
+                loop = loop._replace(walk=tight.walk, has_gap=False)
+                break
         loops.append(loop)
     return sorted(loops, key=lambda loop: -loop.surprise)
 
@@ -95,10 +102,10 @@ def _round_the_hole(sample: Sample, found: Cycles, paths: Paths, bar: int) -> It
     """
     skeleton, corners = found.skeleton, found.landmarks[found.filling[bar]]
     birth = skeleton.value[found.born[bar]]
-    for power in (0.5, 0.25, 0.1) if sample.members.is_planar else ():
+    for power in (0.3, 0.15, 0.05) if sample.members.is_planar else ():
         present = skeleton.value.searchsorted(birth * (found.death[bar] / birth) ** power, "right")
         if len(walk := paths.round(sample.members.table[:, corners].mean(axis=1), int(present))):
-            yield found.landmarks[walk]
+            yield walk
 
 
 def _has_gap(sample: Sample, walk: np.ndarray, alpha: float) -> bool:
@@ -156,21 +163,3 @@ def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop
                 found[k] = found[k]._replace(strength=loop.strength, surprise=loop.surprise)
     others = [own[0] for own in levels if own and not found]
     return found, max(others, key=lambda loop: loop.surprise, default=None)
-
-
-def stretches(sample: Sample, loop: Loop, sides: np.ndarray) -> np.ndarray:
-    """The sides that are only denser stretches of a loop, if it runs through several.
-
-    They are if its hole is deeper than its valleys are, and they are long and thin.
-    """
-    visited, members = np.unique(sides[loop.walk]), sample.members
-    if loop.has_gap or len(visited) < 2 or loop.death / loop.birth < loop.birth / loop.peak:
-        return visited[:0]
-    rows = np.flatnonzero(np.isin(sides, visited) & (loop.present <= loop.birth))
-    rows = rows[:: len(rows) // 2048 + 1]
-    off = distances_of(members, rows[:, None], loop.walk).min(axis=1)
-    # Noise in many dimensions adds the same to every squared distance.
-    off = np.sqrt(np.maximum(off - (noise := sample.graph.distance[rows, 0]), 0)) * np.sqrt(off + noise)
-    corners = loop.walk[:: len(loop.walk) // 16 + 1]
-    length = distances_of(members, corners, np.roll(corners, 1)).sum() / len(visited)
-    return visited if np.median(off) <= THIN * length else visited[:0]

@@ -3,15 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ...kernel.budget import Budget
 from ...metric.graph import Each, in_turn
 from ...metric.members import Members
 from ..describe.outliers import sparsity_of
 from .constants import LEVELS
-from .loops import Loop, loops_of, stretches
+from .loops import Loop, loops_of
 from .modes import Sample, sample_of
 from .splits import Split, split
 
@@ -19,7 +17,7 @@ from .splits import Split, split
 class Test(NamedTuple):
     alpha: float
     has_loops: bool
-    may_split: bool = True
+    is_forced: bool = False  # Whether cuts will be taken even if they are not significant.
 
 
 class Examined(NamedTuple):
@@ -39,33 +37,18 @@ def examine(
     each = each or in_turn(budget)
     sample = sample_of(members, source, each, budget)
     sparsity = sparsity_of(sample.graph)
-    sides, best_cut = split(sample, test.alpha, each) if test.may_split else (None, None)
+    sides, best_cut = split(sample, test.alpha, test.is_forced, each)
     if not test.has_loops:
         return Examined(sides, sparsity, [], best_cut)
     if sides and len(sides.surprise) < 3 and not _touch(sample, sides):
         return Examined(sides, sparsity, [])
     loops, best_loop = loops_of(sample, test.alpha, each)
     if sides:
-        united = _united(sample, sides, loops)
-        sides, best_cut = (united, None) if len(united.surprise) else (None, sides)
-    if sides:
         loops = [loop for loop in loops if np.ptp(sides.labels[loop.walk])]
-    light = [loop._replace(present=loop.present[:0]) for loop in loops]
-    return Examined(sides, sparsity, light, best_cut, best_loop)
+    return Examined(sides, sparsity, loops, best_cut, best_loop)
 
 
 def _touch(sample: Sample, sides: Split) -> bool:
     """Whether any member has one of another side among its neighbours."""
     columns = sample.graph.neighbour[:, : LEVELS[2]].T
     return any((sides.labels[column] != sides.labels).any() for column in columns)
-
-
-def _united(sample: Sample, sides: Split, loops: list[Loop]) -> Split:
-    count, pairs = len(sides.surprise), [np.zeros((1, 2), np.int64)]
-    for loop in loops:
-        own = stretches(sample, loop, sides.labels)
-        pairs.append(np.column_stack([own[:-1], own[1:]]))
-    ends = np.vstack(pairs).T
-    graph = coo_array((np.ones(ends.shape[1]), ends), (count, count))
-    group = connected_components(graph, directed=False)[1]
-    return sides.united(np.unique(group, return_index=True)[1][group])

@@ -1,10 +1,11 @@
-"""Closed walks in a skeleton. Many short steps through dense places cost less than a few long ones."""
+"""Closed walks in a skeleton. Many short steps through dense places cost less than few."""
 
 import numpy as np
 
 from ...kernel.compiled import helper, kernel
 from ...kernel.heap import pop, push
 from ...metric.members import Members
+from .constants import CELL_REACH
 from .cycles import Cycles, Skeleton
 
 _LANDMARK = (1 << 23) - 1
@@ -29,7 +30,7 @@ class Paths:
     def round(self, centre: np.ndarray, present: int) -> np.ndarray:
         """In the plane, a cycle of the first so many edges that goes once round a point, if any."""
         ray = self._plane, float(centre[0]), float(centre[1])
-        ends, reach = self.skeleton.ends, self.skeleton.value[present - 1]
+        ends, reach = self.skeleton.ends, CELL_REACH * self.skeleton.value[present - 1]
         east, north = (self._plane - centre).T
         beside = np.flatnonzero((north > 0) & (north <= reach) & (east >= -reach))
         tried = 0

@@ -17,11 +17,6 @@ class Split(NamedTuple):
     strength: np.ndarray  # For each side. The eldest has that of the strongest, as for the next.
     surprise: np.ndarray
 
-    def united(self, group: np.ndarray) -> "Split":
-        """With each side in the group of that number, which is the least of its sides."""
-        kept, label = np.unique(group, return_inverse=True)
-        return _with_eldest(label[self.labels], self.strength[kept[1:]], self.surprise[kept[1:]])
-
 
 class Level(NamedTuple):
     tree: Forest
@@ -55,11 +50,13 @@ def _surprise(kind: str, found: Modes, size: int, level: int) -> np.ndarray:
     return surprise
 
 
-def fronts(sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.ndarray) -> np.ndarray:
+def fronts(
+    sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.ndarray
+) -> np.ndarray:
     """For some modes, how many times the count at the peak face another mode across the valley.
 
-    A member faces those among its first neighbours, twice as many as that count, if both are
-    present at the saddle.
+    A member faces those among its first neighbours, twice as many as that count and within half
+    again the saddle's distance, if both are present at the saddle.
     """
     seeds, core = np.r_[0, chosen + 1], cores(sample, level * sample.copies)
     basin = basins(tree, found.peak[seeds], len(core))
@@ -67,7 +64,8 @@ def fronts(sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.nd
     saddle, is_facing = np.append(found.saddle[seeds], 0)[basin], np.zeros(len(core), np.bool_)
     own = np.flatnonzero((basin > 0) & (core <= saddle))
     for rank, column in enumerate(sample.graph.neighbour.T):
-        own = own[~is_facing[own] & (rank < 2 * counts[basin[own]])]
+        is_near = sample.graph.distance[own, rank] <= 1.5 * saddle[own]
+        own = own[is_near & ~is_facing[own] & (rank < 2 * counts[basin[own]])]
         other = column[own]
         is_facing[own] = (basin[other] != basin[own]) & (core[other] <= saddle[own])
     return np.bincount(basin[is_facing], minlength=len(seeds))[1:] / counts[1:-1]
@@ -83,8 +81,13 @@ def _level(sample: Sample, level: int, budget: Budget) -> Level:
     return Level(tree, found, surprise)
 
 
-def split(sample: Sample, alpha: float, each: Each) -> tuple[Split | None, Split | None]:
-    """The significant split, or else None and the best cut in two, if there is any."""
+def split(
+    sample: Sample, alpha: float, is_forced: bool, each: Each
+) -> tuple[Split | None, Split | None]:
+    """The significant split, or else None and the best cut in two, if there is any.
+
+    Noise has many tiny modes, so a cut that is forced counts for more, the more even it is.
+    """
     levels = list(each(lambda level, budget: _level(sample, level, budget), sample.levels))
     passed = [np.flatnonzero(level.surprise >= null.needed(alpha)) for level in levels]
     if any(map(len, passed)):
@@ -92,8 +95,13 @@ def split(sample: Sample, alpha: float, each: Each) -> tuple[Split | None, Split
         return _among(sample, levels[best], passed[best]), None
     if not (levels := [level for level in levels if len(level.surprise)]):
         return None, None
-    level = max(levels, key=lambda level: level.surprise.max())
-    return None, _among(sample, level, level.surprise.argmax()[None])
+    if not is_forced:
+        level = max(levels, key=lambda level: level.surprise.max())
+        return None, _among(sample, level, level.surprise.argmax()[None])
+    cuts = [_among(sample, own, k[None]) for own in levels for k in np.argsort(-own.surprise)[:3]]
+    return None, max(
+        cuts, key=lambda cut: cut.surprise[0] + 2 * np.log(np.bincount(cut.labels).min())
+    )
 
 
 def _among(sample: Sample, level: Level, chosen: np.ndarray) -> Split:

@@ -10,6 +10,7 @@ from ...wording import counted, noun
 from ..record import COLUMNS, Answer, Finding, Story
 
 _LINES, _LINES_OF_MANY = 6, 3  # For the findings of one degree.
+_LONE = "there is no other to be apart from"
 _ALSO_NATIVE = "auto", "seuclidean", "geographic", "haversine", "precomputed"
 
 
@@ -87,10 +88,13 @@ def lines(answer: Answer, degree: int, most: int | None = None) -> list[str]:
     for k, own in enumerate(answer.readings[degree].findings[:most]):
         size = f", with {counted(len(own.points), 'point')}" * (degree == 0)
         is_lone = degree == 0 and answer.counts[0] == 1
-        claims = filter(None, [p_text(own.p_value), _survival(answer, own)])
-        claim = "there is no other to be apart from" if is_lone else "; ".join(claims)
-        said.append(f"{name(answer, degree, k)}{size}: {claim}.")
+        said.append(f"{name(answer, degree, k)}{size}: {_LONE if is_lone else claim(answer, own)}.")
     return said
+
+
+def claim(answer: Answer, finding: Finding) -> str:
+    """What is calibrated, and then what is proven."""
+    return "; ".join(filter(None, [p_text(finding.p_value), _survival(answer, finding)]))
 
 
 def _first(answer: Answer, degree: int) -> list[str]:
@@ -144,9 +148,15 @@ def caveats(answer: Answer) -> list[str]:
         said.append("There may be structure that is too faint to stand clear of noise.")
     elif absent := [f"{noun(k)}s" for k, count in enumerate(answer.counts) if not count]:
         said.append(f"There may be {' or '.join(absent)} too faint to stand clear of noise.")
+    return said + scope(answer)
+
+
+def scope(answer: Answer) -> list[str]:
+    """Which rows and which coordinates the margins are about."""
+    said = []
     if answer.skipped:
-        have = "has" if answer.skipped == 1 else "have"
-        said.append(f"{counted(answer.skipped, 'more row')} {have} a missing value, and no label.")
+        rows = counted(answer.skipped, "more row")
+        said.append(f"Left out, for a missing value or a weight of 0: {rows}.")
     if answer.rows is not None:
         said.append(_sampled(answer))
     said += _views(answer)
