@@ -129,7 +129,7 @@ def _curves(reading: Reading) -> tuple[int, float]:
     surprises = [
         own.loop.surprise
         for own in reading.whole_loops
-        if thickness(tree.members, tree.core_of(own.part.sites), own.loop.walk) <= THIN
+        if thickness(tree.members, tree.inliers(own.part), own.loop.walk) <= THIN
         and 2 * len(own.part.sites) > len(tree.source)
     ]
     return len(surprises), max(surprises, default=-math.inf)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from ..metric.tours import matched
 from .task import Task
 from .team import Team
 
+_THROUGH = 0.5  # A loop runs through a cluster if it meets a site of this membership.
 _SHARED_FROM = 400  # A lone part of so many sites is worth spreading over the threads.
 
 
@@ -96,22 +96,22 @@ class Tree:
         leaf = Leaf(part, loops, found.best_cut, found.best_loop and seen(found.best_loop))
         self.waiting, self.leaves = rest, [*self.leaves, leaf]
 
-    def core_of(self, sites: np.ndarray) -> np.ndarray:
-        """The denser half of some sites."""
-        return sites[self.sparsity[sites] <= np.median(self.sparsity[sites])]
+    def inliers(self, part: Part) -> np.ndarray:
+        return part.sites[self.membership[part.sites] > 0]
 
     def unite_stretches(self) -> None:
         """Make one leaf of those that are denser stretches of a loop."""
         side, group = np.empty(len(self.source), np.int64), np.arange(len(self.leaves))
         for k, leaf in enumerate(self.leaves):
             side[leaf.part.sites] = k
-        core_of, uniting = cache(lambda k: self.core_of(self.leaves[k].part.sites)), []
+        uniting = []
         for own in self.crossing:
-            touched = np.unique(side[own.loop.walk])
-            cores = [] if own.loop.has_gap else [core_of(k) for k in touched]
-            if len(united := group[touched[stretches(self.members, cores, own.loop.walk)]]):
-                group[np.isin(group, united)] = united.min()
-                uniting.append((own, united.min()))
+            walk = own.loop.walk
+            visited = np.unique(side[walk[self.membership[walk] >= _THROUGH]])
+            clusters = [self.inliers(self.leaves[k].part) for k in visited]
+            if len(visited) > 1 and not own.loop.has_gap and stretches(self.members, clusters, walk):
+                group[np.isin(group, group[visited])] = group[visited].min()
+                uniting.append((own, visited[0]))
         self.crossing = [own for own in self.crossing if all(own is not u for u, _ in uniting)]
         leaves = []
         for label in np.unique(group):

@@ -22,8 +22,8 @@ CELL_REACH = 1.4
 LOOP_ROOM = 2500
 
 # Clusters are stretches of a loop only if they are thin: their distance from it is at most this
-# share of that between their own points. A round blob has 0.4 or more.
-THIN = 0.25
+# share of that between their own points. A round blob has twice as much.
+THIN = 0.35
 
 # In a time series a loop must be passed so many times. Any path that crosses itself has loops.
 PASSES = 3

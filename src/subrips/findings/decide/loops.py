@@ -18,6 +18,7 @@ from .cycles import Cycles, cycles, shortening
 from .modes import Sample, cores
 from .paths import Paths
 
+_DETOUR = 1.25  # Of a step: the way from one of its ends to the other stays so near both.
 _ALWAYS_WALKED = 6  # The longest bars. Others are walked only if they could be significant.
 
 
@@ -128,17 +129,19 @@ def _is_walkable(
     walk: np.ndarray,
     room: tuple[np.ndarray, np.ndarray],
 ) -> bool:
-    """Whether one end of each step leads to the other, through neighbours that stay near it."""
+    """Whether one end of each step leads to the other, through neighbours that stay near both."""
     queue, is_seen = room
     for step in range(len(walk)):
         start, end, is_reached = walk[step - 1], walk[step], False
-        reach = 2 * apart(members, start, end)
+        reach = _DETOUR * apart(members, start, end)
         for _ in range(2):
             queue[0], is_seen[start], seen, done = start, True, 1, 0
             while done < seen and not is_reached:
                 for k in range(count):
                     y = graph.neighbour[at(queue[done]), k]
-                    if not is_seen[at(y)] and apart(members, start, y) <= reach:
+                    if is_seen[at(y)]:
+                        continue
+                    if max(apart(members, start, y), apart(members, y, end)) <= reach:
                         queue[seen], is_seen[at(y)], seen = y, True, seen + 1
                 done, is_reached = done + 1, is_seen[end]
             for x in queue[:seen]:

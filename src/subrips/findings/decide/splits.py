@@ -55,8 +55,8 @@ def fronts(
 ) -> np.ndarray:
     """For some modes, how many times the count at the peak face another mode across the valley.
 
-    A member faces those among its first neighbours, twice as many as that count and within half
-    again the saddle's distance, if both are present at the saddle.
+    A member faces those among its first neighbours, twice as many as that count, if both are
+    present at the saddle.
     """
     seeds, core = np.r_[0, chosen + 1], cores(sample, level * sample.copies)
     basin = basins(tree, found.peak[seeds], len(core))
@@ -64,8 +64,7 @@ def fronts(
     saddle, is_facing = np.append(found.saddle[seeds], 0)[basin], np.zeros(len(core), np.bool_)
     own = np.flatnonzero((basin > 0) & (core <= saddle))
     for rank, column in enumerate(sample.graph.neighbour.T):
-        is_near = sample.graph.distance[own, rank] <= 1.5 * saddle[own]
-        own = own[is_near & ~is_facing[own] & (rank < 2 * counts[basin[own]])]
+        own = own[~is_facing[own] & (rank < 2 * counts[basin[own]])]
         other = column[own]
         is_facing[own] = (basin[other] != basin[own]) & (core[other] <= saddle[own])
     return np.bincount(basin[is_facing], minlength=len(seeds))[1:] / counts[1:-1]

@@ -9,7 +9,6 @@ from ..decide.constants import BACKGROUND, FENCE, LEVELS
 from ..decide.valleys import valley
 
 _LEAST_SHARE = 0.08  # Of a background, and of what stands out from it.
-_CONTRAST = 0.4  # The edge of a flat patch is sparser than its middle by less than this.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -35,8 +34,10 @@ def _background(sparsity: np.ndarray, floor: float) -> float:
         floor < middle - _LEAST_SPREAD
     ):
         dense, sparse = sparsity[sparsity <= place], sparsity[sparsity > place]
-        is_large = min(len(dense), len(sparse)) >= _LEAST_SHARE * len(sparsity)
-        if is_large and np.median(sparse) - np.median(dense) >= _CONTRAST:
+        if min(len(dense), len(sparse)) < _LEAST_SHARE * len(sparsity):
+            continue
+        low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
+        if middle - np.median(dense) >= 2 * max(high - low, 2 * _LEAST_SPREAD):
             return max(place, floor)
     return np.inf
 
