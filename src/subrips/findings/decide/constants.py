@@ -6,7 +6,7 @@ LEVELS = (2, 6, 18, 54)
 
 # A valley is broad if so many times the count at its peak face across it. One across a curve has
 # about once that count at each end, whatever the noise round the curve.
-BROAD = 2.5
+BROAD = 3.5
 
 # A loop's evidence grows with its steps, up to this many points along it but at least this many
 # steps. Noise closes very long cycles round small holes, and a short one is often an accident of

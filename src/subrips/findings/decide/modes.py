@@ -3,6 +3,7 @@
 At the *level* k, a member is present from the distance at which it has k points around it, and
 present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle, which
 has k points within that distance. The lesser piece's peak has `high` points within the same one.
+At most twice the piece counts: in many dimensions, one central point is near very many.
 """
 
 from typing import NamedTuple
@@ -218,6 +219,7 @@ def _merge(
             peak[large] = lesser
         if 2 * size[small] > mass and size[small] > 2:
             high, low = _count(sample, lesser, reach, mass, ball, np.inf)
+            high = min(high, 2 * size[small] * low / mass)
             other = _count(sample, greater, reach, mass, ball, strength(high, low))
             if strength(other[0], other[1]) < strength(high, low):
                 (high, low), lesser, greater = other, greater, lesser

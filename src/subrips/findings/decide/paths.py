@@ -9,7 +9,7 @@ from .constants import CELL_REACH
 from .cycles import Cycles, Skeleton
 
 _LANDMARK = (1 << 23) - 1
-_TRIED = 32  # Edges beside a hole. The first may belong to an island in it.
+_TRIED = 16  # Landmarks east of a hole. The first may belong to an island in it.
 
 Ray = tuple[np.ndarray, float, float]  # Places in the plane, if any, and a point. It runs east.
 
@@ -33,18 +33,18 @@ class Paths:
         ends, reach = self.skeleton.ends, CELL_REACH * self.skeleton.value[present - 1]
         east, north = (self._plane - centre).T
         beside = np.flatnonzero((north > 0) & (north <= reach) & (east >= -reach))
-        tried = 0
-        for x in beside[np.argsort(east[beside], kind="stable")]:
+        beside = beside[np.argsort(east[beside], kind="stable")][:_TRIED]
+        wall: list[tuple[float, int]] = []
+        for x in beside:
             edges = self.skeleton.edge[self.skeleton.start[x] : self.skeleton.start[x + 1]]
-            for edge in edges[edges < present]:
-                if crosses(ray, *ends[edge]):
-                    if len(cycle := self._cycle(int(edge), present, ray)):
+            across = (int(e) for e in edges[edges < present] if crosses(ray, *ends[e]))
+            if (edge := next(across, None)) is not None:
+                if wall and east[x] > wall[0][0] + reach:  # The first wall ends here.
+                    if len(cycle := self._cycle(min(e for _, e in wall), present, ray)):
                         return cycle
-                    tried += 1
-                    break
-            if tried == _TRIED:
-                break
-        return beside[:0]
+                    wall = []
+                wall.append((east[x], edge))
+        return self._cycle(min(e for _, e in wall), present, ray) if wall else beside[:0]
 
     def _cycle(self, edge: int, present: int, ray: Ray) -> np.ndarray:
         return self._room[2][: _shortest(self.skeleton, (edge, present), ray, self._room)].copy()

@@ -28,8 +28,8 @@ def evidence(kind: str, size: int, rng: np.random.Generator) -> list[float]:
         return [_of_axes(kind, size, rng)]
     points, budget = rng.uniform(size=(size, _DIMENSION[kind])), Budget()
     if kind == "curve" and rng.uniform() < 0.5:  # Noise round a curve makes its gaps look wider.
-        width = np.exp(rng.uniform(np.log(0.5), np.log(20))) / size
-        points = np.hstack([points, rng.normal(0, width, (size, 8)) / 8**0.5])
+        width = np.exp(rng.uniform(np.log(0.5), np.log(max(size / 15, 1)))) / size
+        points = np.hstack([points, rng.normal(0, width, (size, 12)) / 12**0.5])
     sites = sites_of(Cloud(points, EUCLIDEAN, "euclidean"), None, budget)
     if kind == "voids":
         from .voids import strongest

@@ -11,6 +11,8 @@ from . import null
 from .constants import BROAD
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
 
+_WORTH_A_FRONT = 2.0  # A lesser surprise is noise, and facing it shows nothing.
+
 
 class Split(NamedTuple):
     labels: np.ndarray  # For each member, its side, from 0.
@@ -74,7 +76,7 @@ def _level(sample: Sample, level: int, budget: Budget) -> Level:
     """Any one thin place cuts a curve, but a valley with a broad front must be thin all along."""
     (tree, found), size = modes_at(sample, level, budget), len(sample.source)
     surprise, if_broad = (_surprise(kind, found, size, level) for kind in ("curve", "sheet"))
-    if len(chosen := np.flatnonzero(if_broad > 0)):
+    if len(chosen := np.flatnonzero(if_broad > _WORTH_A_FRONT)):
         broad = chosen[fronts(sample, level, tree, found, chosen) >= BROAD]
         surprise[broad] = np.maximum(surprise, if_broad)[broad]
     return Level(tree, found, surprise)

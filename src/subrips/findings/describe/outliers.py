@@ -9,6 +9,7 @@ from ..decide.constants import BACKGROUND, FENCE, LEVELS
 from ..decide.valleys import valley
 
 _LEAST_SHARE = 0.08  # Of a background, and of what stands out from it.
+_FLAT = 0.36  # The interquartile range of a flat background's sparsity is less, with its edges.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -37,7 +38,7 @@ def _background(sparsity: np.ndarray, floor: float) -> float:
         if min(len(dense), len(sparse)) < _LEAST_SHARE * len(sparsity):
             continue
         low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
-        if middle - np.median(dense) >= 2 * max(high - low, 2 * _LEAST_SPREAD):
+        if high - low <= _FLAT < middle - np.median(dense):
             return max(place, floor)
     return np.inf
 
