@@ -8,12 +8,15 @@ from .version import __version__
 if TYPE_CHECKING:
     from .algebra.features import Feature
     from .algebra.minimal import Presentation
+    from .api.delays import delays
     from .api.find import find
+    from .api.find_each import find_each
     from .api.findings import Findings
     from .api.module import Module
     from .api.nerve import Bifiltration, Nerve, nerve
     from .api.pipeline import approximate, persistence
     from .api.result import Persistence, load
+    from .api.study import Study
     from .errors import InputError, LimitError
     from .filtration.contract import Filtration, Scale
     from .findings.record import Finding
@@ -32,9 +35,12 @@ __all__ = [
     "Persistence",
     "Presentation",
     "Scale",
+    "Study",
     "__version__",
     "approximate",
+    "delays",
     "find",
+    "find_each",
     "load",
     "nerve",
     "persistence",
@@ -56,8 +62,11 @@ _HOMES = {
     "Persistence": ".api.result",
     "Presentation": ".algebra.minimal",
     "Scale": ".filtration.contract",
+    "Study": ".api.study",
     "approximate": ".api.pipeline",
+    "delays": ".api.delays",
     "find": ".api.find",
+    "find_each": ".api.find_each",
     "load": ".api.result",
     "nerve": ".api.nerve",
     "persistence": ".api.pipeline",

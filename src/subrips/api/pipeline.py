@@ -1,11 +1,13 @@
 """The two ways in: from data to the approximation A(X), and on to its homology."""
 
+import warnings
 from typing import Any
 
 from ..algebra.modules import Modules
 from ..checks import whole_number
 from ..filtration.contract import Filtration
 from ..metric.prepare import Metric
+from ..readers.dataset import Dataset
 from ..run.job import Job
 from ..run.ledger import HomologyLedger, Ledger
 from ..run.options import MAX_DEGREE, checked_options, checked_resources
@@ -53,6 +55,7 @@ def persistence(
     max_degree = whole_number(max_degree, "max_degree", 0, MAX_DEGREE)
     resources = checked_resources(max_memory, max_steps, n_jobs, executor, progress)
     options = checked_options(epsilon, max_radius, construction, resources)
+    _warn_of_period(data)
     job = Job(data, metric, options, lambda: HomologyLedger(max_degree))
 
     def assemble() -> Persistence:
@@ -83,6 +86,17 @@ def approximate(
     """
     resources = checked_resources(max_memory, max_steps, n_jobs, executor, progress)
     options = checked_options(epsilon, max_radius, construction, resources)
+    _warn_of_period(data)
     job = Job(data, metric, options, Ledger)
     with resources.compiling("approximate"):
         return job.run(job.filtration)
+
+
+def _warn_of_period(data: Any) -> None:
+    if isinstance(data, Dataset) and data.period:
+        warnings.warn(
+            "The coordinates wrap round, but only find follows a period: here, distances are "
+            "measured straight across. For the periodic ones, pass them as a matrix with "
+            "metric='precomputed'.",
+            stacklevel=3,
+        )

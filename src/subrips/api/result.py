@@ -10,6 +10,7 @@ from ..findings.record import Answer
 from ..run.modules import answer_from
 from .findings import Findings
 from .module import Module
+from .study import Study
 from .summary import summary
 
 if TYPE_CHECKING:
@@ -92,8 +93,8 @@ def public(found: Modules) -> Persistence:
     return Persistence(**{**vars(found), "modules": modules})
 
 
-def load(path: str | os.PathLike[str]) -> Persistence | Findings:
-    """Open a result or findings that this release or an earlier one saved.
+def load(path: str | os.PathLike[str]) -> Persistence | Findings | Study:
+    """Open a result, findings or a study that this release or an earlier one saved.
 
     Raises:
         InputError: The file is damaged, is no saved result, or comes from a newer format.
@@ -102,4 +103,7 @@ def load(path: str | os.PathLike[str]) -> Persistence | Findings:
     from ..formats import saved
 
     held = saved.load(path)
-    return public(held) if isinstance(held, Modules) else Findings(*held)
+    if isinstance(held, Modules):
+        return public(held)
+    found, source = held
+    return Findings(found, source) if isinstance(found, Answer) else Study(found, source)

@@ -15,7 +15,7 @@ Column = Sequence[str] | np.ndarray
 Identifiers = Mapping[str, Column] | Column
 
 _ROWS_AT_ONCE = 1 << 16
-_MOST_ANGLE_COLUMNS = 50
+MOST_ANGLE_COLUMNS = 50
 # What a spreadsheet would run. Apostrophes count too, so that adding one can be undone.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")
 _NUMBER = re.compile(r"[+-](?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
@@ -24,16 +24,20 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$')
 _NEEDS_CARE = re.compile(r"""^['\s=+\-@＝＋－＠]|[",;\s]""")
 
 
-def write_table(answer: Answer, names: Identifiers, path: Destination) -> None:
-    """Write each row's cluster, and its angle round each loop."""
-    write_columns(names, columns_of(answer), path)
+def write_table(answer: Answer, names: Identifiers, path: Destination, count: int = 0) -> None:
+    """Write each row's cluster and its angle round each loop, and blank rows up to `count`."""
+    columns = {
+        name: np.append(own, blank(name, max(count - len(own), 0)))
+        for name, own in columns_of(answer).items()
+    }
+    write_columns(names, columns, path)
 
 
-def columns_of(answer: Answer) -> dict[str, np.ndarray]:
+def columns_of(answer: Answer, is_many: bool = False) -> dict[str, np.ndarray]:
     """With many loops, a row has the number and angle of its first loop, and no column for each."""
     n = len(answer.labels)
     columns = {"cluster": answer.labels}
-    if len(answer.angles) <= _MOST_ANGLE_COLUMNS:
+    if len(answer.angles) <= MOST_ANGLE_COLUMNS and not is_many:
         columns |= {f"angle_{k}": own.for_all(n) for k, own in enumerate(answer.angles, 1)}
     else:
         columns |= {"loop": np.zeros(n, np.int64), "angle": np.full(n, np.nan)}
@@ -46,6 +50,11 @@ def columns_of(answer: Answer) -> dict[str, np.ndarray]:
         rounded = np.array([float(f"{p:.3g}") for p in p_values])
         columns |= {"membership": answer.membership.round(6), "p_value": rounded[answer.labels]}
     return columns
+
+
+def blank(name: str, count: int) -> np.ndarray:
+    """One of those columns, for rows that were not searched."""
+    return np.full(count, {"cluster": -1, "loop": 0, "membership": 0.0}.get(name, np.nan))
 
 
 def write_columns(

@@ -23,12 +23,17 @@ def with_layout(answer: Answer, layout: Any) -> Answer:
     """
     if layout is None:
         return answer
+    return replace(answer, layout=layout_from(layout, len(answer.labels)))
+
+
+def layout_from(layout: Any, n_rows: int) -> Layout:
+    """The user's coordinates for so many rows, checked."""
     values, _, names = unpack(layout, "euclidean")
     points = _numbers(values)
-    if points.ndim != 2 or len(points) != len(answer.labels):
+    if points.ndim != 2 or len(points) != n_rows:
         raise InputError(
             f"layout has the shape {points.shape}, but the data has "
-            f"{counted(len(answer.labels), 'row')}. Give coordinates for each row of the data, in "
+            f"{counted(n_rows, 'row')}. Give coordinates for each row of the data, in "
             "the same order, with NaN for a row that has none."
         )
     if not 1 <= points.shape[1] <= 3:
@@ -47,7 +52,7 @@ def with_layout(answer: Answer, layout: Any) -> Answer:
     names = names or tuple(name for name in getattr(values, "columns", ()) if isinstance(name, str))
     if len(names) != points.shape[1]:
         names = tuple(f"layout {k + 1}" for k in range(points.shape[1]))
-    return replace(answer, layout=Layout(points, names, GIVEN))
+    return Layout(points, names, GIVEN)
 
 
 def _numbers(values: Any) -> np.ndarray:
