@@ -40,15 +40,36 @@ def _degree(name: str) -> Callable[[str], int]:
     return lambda text: int(check(text))
 
 
-def _add_input(command: argparse.ArgumentParser) -> None:
+def _count(name: str) -> Callable[[str], int]:
+    check = _checked(lambda value: checks.whole_number(value, name, 1))
+    return lambda text: int(check(text))
+
+
+def _period(text: str) -> float | list[float | None]:
+    try:
+        entries = [own.strip().lower() for own in text.split(",")]
+        periods = [None if own in ("", "none") else float(own) for own in entries]
+    except ValueError:
+        periods = []
+    if not any(periods) or not all(own is None or 0 < own < math.inf for own in periods):
+        raise argparse.ArgumentTypeError(
+            "give a positive number, or one for each column with none for a plain one, as in "
+            f"360,360,none; got {text!r}."
+        )
+    return periods[0] if len(periods) == 1 and periods[0] else periods
+
+
+def _add_input(command: argparse.ArgumentParser, name: str = "") -> None:
     add = command.add_argument
-    source.add_arguments(command)
+    source.add_arguments(command, several=name == "find")
+    auto = "auto (for a table of many columns), " * (name in ("find", "verify"))
     add(
         "--metric",
         metavar="M",
         default="euclidean",
-        help="a SciPy or scikit-learn name, precomputed, geographic (latitude and longitude in "
-        "degrees), or diffusion or resistance (for many noisy dimensions); default euclidean",
+        help=f"{auto}a SciPy or scikit-learn name, precomputed, geographic (latitude and "
+        "longitude in degrees), or diffusion or resistance (for many noisy dimensions); default "
+        "euclidean",
     )
 
 
@@ -113,6 +134,52 @@ def _radius(value: Any) -> None:
         raise InputError(f"radius must be a finite number from 0 up; got {value!r}.")
 
 
+def _add_test(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--alpha",
+        metavar="A",
+        default=0.01,
+        type=_checked(options.false_alarm_rate),
+        help="the chance of any false finding in structureless data; default 0.01",
+    )
+    add(
+        "--layout",
+        metavar="KEY",
+        help="draw on this array of the file, such as X_umap, or on these columns, such as u1,u2",
+    )
+
+
+def _add_rows(find: argparse.ArgumentParser) -> None:
+    add = find.add_argument_group("the rows").add_argument
+    add("--weights", metavar="COLUMN", help="whole numbers: a row counts as so many copies")
+    add(
+        "--period",
+        metavar="P",
+        type=_period,
+        help="coordinates wrap round after P; or one for each column, as in 360,360,none",
+    )
+    add(
+        "--missing",
+        default="error",
+        choices=("error", "skip"),
+        help="with skip, a row with a missing value keeps its place and gets no label",
+    )
+    add("--serial", action="store_true", help="the rows follow each other in time")
+    add = find.add_argument_group("a signal in time").add_argument
+    add("--delays", action="store_true", help="take the delays of one column; implies --serial")
+    add("--dimension", metavar="D", type=_count("dimension"), help="values in a row of delays")
+    add(
+        "--lag",
+        metavar="L",
+        type=_count("lag"),
+        help="steps between them; both have a default that suits the signal",
+    )
+    add = find.add_argument_group("many samples").add_argument
+    add("--by", metavar="COLUMN", help="search the rows with each value of this column alone")
+    add("--samples", metavar="FILE.csv", help="write a line for each sample, with its counts")
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="subrips",
@@ -131,7 +198,14 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     find = command("find", "say which clusters and loops a file has, each with a proven margin")
-    _add_input(find)
+    _add_input(find, "find")
+    _add_test(find)
+    find.add_argument(
+        "--clusters",
+        metavar="N",
+        type=_count("n_clusters"),
+        help="take the best split into so many clusters, significant or not",
+    )
     find.add_argument(
         "--radius",
         metavar="R",
@@ -140,7 +214,21 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_results(find, "view")
     find.add_argument("--table", metavar="FILE.csv", help="write each row's cluster and angles")
+    _add_rows(find)
     _add_resources(find)
+    find.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    verify = command("verify", "say which clusters from any other tool are really apart")
+    _add_input(verify, "verify")
+    add = verify.add_argument
+    add(
+        "--labels", metavar="COLUMN", required=True, help="each row's cluster; -1 or empty for none"
+    )
+    _add_test(verify)
+    add("--plot", metavar="IMAGE", help="draw a figure (.png, .svg or .pdf)")
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--table", metavar="FILE.csv", help="write each row's label and group")
+    _add_resources(verify)
 
     compute = command("compute", "compute the whole module, over all densities and radii")
     _add_input(compute)

@@ -1,36 +1,63 @@
 """What each command does, from its checked arguments."""
 
-import json
 import logging
-import os
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from ..api.find import find
-from ..api.findings import Findings
+from ..api.find_each import studied
 from ..api.nerve import nerve
 from ..api.pipeline import approximate, persistence
 from ..api.result import Persistence, load
-from ..errors import InputError, Interrupted, LimitError
-from ..formats.rowtable import Identifiers, write_table
+from ..errors import InputError
+from ..run.options import checked_resources
 from ..viz.endings import image_format, is_page
-from . import report
-from .outputs import check_outputs, show
+from . import inputs
+from .delivery import deliver, deliver_verdict
+from .outputs import check_outputs
 from .source import read_input
-from .spelling import respelled
 
 _OTHER_FORMS = (".csv", ".tsv", ".json", ".png", ".pdf", ".svg", ".html")
+_QUESTION = ("metric", "max_degree", "radius", "alpha", "period", "missing", "serial")
 
 logger = logging.getLogger("subrips")
 
 
 def _find(given: Namespace) -> None:
-    _check(given, given.table)
-    data = read_input(given)
-    options = {name: getattr(given, name) for name in ("metric", "max_degree", "radius")}
-    _deliver(lambda: find(data, **options, **_resources(given)), given, data.identifiers)
+    is_study = given.by is not None or len(given.files) > 1
+    if given.samples is not None and not is_study:
+        raise InputError("--samples is for a study. Give several files or --by, or use --table.")
+    if not given.delays and (given.lag or given.dimension):
+        raise InputError("--lag and --dimension are for a signal in time. Add --delays.")
+    _check(given, given.files, given.table, given.samples)
+    options = {name: getattr(given, name) for name in _QUESTION} | {"n_clusters": given.clusters}
+    if is_study:
+        plan, rows = inputs.study(given)
+        with _executor(given) as pool:
+            progress = _resources(given)["progress"]
+            resources = checked_resources(given.max_memory, None, given.jobs, pool, progress)
+            deliver(lambda: studied(plan, options, resources), given, rows)
+        return
+    data, weights, rows = inputs.one_cloud(given)
+    with _executor(given) as pool:
+        options |= {"weights": weights, "executor": pool, **_resources(given)}
+        deliver(lambda: find(data, **options), given, rows)
+
+
+def _verify(given: Namespace) -> None:
+    from ..api.verify import verify
+
+    check_outputs([given.file], given.plot, given.table)
+    if given.plot is not None:
+        if is_page(given.plot):
+            raise InputError("verify draws a figure, and no page. End it in .png, .svg or .pdf.")
+        image_format(given.plot)
+    data = read_input(given, [given.labels, *inputs.layout_keys(given.layout)])
+    rows = inputs.Rows(data.identifiers, data.data.shape[0], inputs.layout_in(data, given.layout))
+    options = {"metric": given.metric, "alpha": given.alpha, **_resources(given)}
+    deliver_verdict(verify(data, data.kept[given.labels], **options), given, rows)
 
 
 def _compute(given: Namespace) -> None:
@@ -38,14 +65,14 @@ def _compute(given: Namespace) -> None:
         with _engine_options(given) as options:
             return persistence(max_degree=given.max_degree, **options)
 
-    _check(given)
-    _deliver(compute, given)
+    _check(given, [given.file])
+    deliver(compute, given)
 
 
 def _export(given: Namespace) -> None:
-    check_outputs(given.result, given.output)
+    check_outputs([given.result], given.output)
     result = load(given.result)
-    if isinstance(result, Findings):
+    if not isinstance(result, Persistence):
         raise InputError(
             f"{given.result!r} holds findings, and no module to export. Save one with `subrips "
             "compute --output`. For the rows' clusters and angles, use `subrips find --table`."
@@ -55,13 +82,13 @@ def _export(given: Namespace) -> None:
 
 
 def _view(given: Namespace) -> None:
-    check_outputs(given.result, given.output)
+    check_outputs([given.result], given.output)
     load(given.result).to_html(given.output)
     logger.info("Wrote %s. Open it in a browser.", given.output)
 
 
 def _nerve(given: Namespace) -> None:
-    check_outputs(given.file, given.output)
+    check_outputs([given.file], given.output)
     from ..formats.nervefile import write_nerve
 
     with _engine_options(given) as options:
@@ -74,7 +101,14 @@ def _nerve(given: Namespace) -> None:
     )
 
 
-COMMANDS = {"find": _find, "compute": _compute, "export": _export, "view": _view, "nerve": _nerve}
+COMMANDS = {
+    "find": _find,
+    "verify": _verify,
+    "compute": _compute,
+    "export": _export,
+    "view": _view,
+    "nerve": _nerve,
+}
 
 
 def _resources(given: Namespace) -> dict[str, Any]:
@@ -88,9 +122,12 @@ def _engine_options(given: Namespace) -> Iterator[dict[str, Any]]:
     names = ("epsilon", "metric", "max_radius", "construction", "max_steps")
     options = {name: getattr(given, name) for name in names}
     options["data"] = read_input(given)
-    with ExitStack() as stack:
-        executor = stack.enter_context(_connect(given.scheduler)) if given.scheduler else None
+    with _executor(given) as executor:
         yield {**options, **_resources(given), "executor": executor}
+
+
+def _executor(given: Namespace) -> AbstractContextManager[Any]:
+    return _connect(given.scheduler) if given.scheduler else nullcontext()
 
 
 def _connect(address: str) -> Any:
@@ -108,56 +145,11 @@ def _connect(address: str) -> Any:
     return client
 
 
-def _check(given: Namespace, table: str | None = None) -> None:
+def _check(given: Namespace, files: Sequence[str], *tables: str | None) -> None:
     """Find any fault in the outputs of `find` or `compute` before the work is done."""
-    check_outputs(given.file, given.output, given.plot, table)
+    check_outputs(files, given.output, given.plot, *tables)
     if given.plot is not None and not is_page(given.plot):
         image_format(given.plot)
     if (given.output or "").lower().endswith(_OTHER_FORMS):
         others = "--table, " * (given.command == "find") + "--json and --plot"
         logger.warning("--output writes a binary result. For other forms, see %s.", others)
-
-
-def _deliver(
-    work: Callable[[], Persistence | Findings], given: Namespace, names: Identifiers = ()
-) -> None:
-    """Hand over the result of the work, or what a limit or Ctrl-C has left of it."""
-    try:
-        result = work()
-    except (LimitError, Interrupted) as error:
-        if error.partial is not None:
-            _write(error.partial, given, names)
-        raise
-    _write(result, given, names)
-
-
-def _write(result: Persistence | Findings, given: Namespace, names: Identifiers) -> None:
-    result.source = "standard input" if given.file == "-" else os.path.basename(given.file)
-    try:
-        if given.output is not None:  # First, so that a second Ctrl-C loses nothing.
-            result.save(given.output)
-            logger.info("Saved the result to %s.", given.output)
-    finally:
-        show(
-            json.dumps(report.of(result), allow_nan=False) if given.json else respelled(str(result))
-        )
-    if isinstance(result, Findings) and given.table is not None:
-        write_table(result.answer, names, given.table)
-        logger.info("Wrote the table to %s.", given.table)
-    if given.plot is not None:
-        draw(result, given.plot)
-        logger.info("Drew the figure to %s.", given.plot)
-
-
-def draw(result: Persistence | Findings, path: str) -> None:
-    """Write the page or the default figure, by the ending of the path."""
-    if is_page(path):
-        result.to_html(path)
-        return
-    from ..viz import answer_figure, figure, sheet
-
-    if isinstance(result, Findings):
-        sheet.save(lambda new: answer_figure.compose(new, result.answer, result.source), path)
-    else:
-        answer = result.findings().answer
-        sheet.save(lambda new: figure.with_findings(new, result, answer, figure.Choices()), path)

@@ -2,15 +2,16 @@
 
 import os
 import sys
+from collections.abc import Sequence
 
 from ..errors import InputError
 from ..formats.atomic import check_writable
 
 
-def check_outputs(source: str, *outputs: str | None) -> None:
-    """Refuse a path that cannot be written, or that is the input or another output by any name."""
-    source = "/dev/stdin" if source == "-" else os.path.expanduser(source)
-    seen = {_identity(source): "the input"} if os.path.isfile(source) else {}
+def check_outputs(sources: Sequence[str], *outputs: str | None) -> None:
+    """Refuse a path that cannot be written, or that is an input or another output by any name."""
+    files = ("/dev/stdin" if own == "-" else os.path.expanduser(own) for own in sources)
+    seen = {_identity(own): "the input" for own in files if os.path.isfile(own)}
     for path in (path for path in outputs if path is not None):
         if path == "-":
             raise InputError("An output must be a file, not '-'. For a pipe, give /dev/stdout.")

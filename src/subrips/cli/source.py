@@ -8,9 +8,13 @@ from ..readers.dataset import Dataset
 from ..readers.read import FORMATS, check_request, read_file, with_values
 
 
-def add_arguments(command: argparse.ArgumentParser) -> None:
+def add_arguments(command: argparse.ArgumentParser, several: bool = False) -> None:
     add = command.add_argument
-    add("file", metavar="FILE", help="points or a distance matrix; - for standard input")
+    what = "points or a distance matrix; - for standard input"
+    if several:
+        add("files", metavar="FILE", nargs="+", help=f"{what}. Of several, each is a sample")
+    else:
+        add("file", metavar="FILE", help=what)
     add("--format", metavar="F", help=f"one of {', '.join(FORMATS)}; detected by default")
     add("--columns", metavar="A,B", help="the coordinates, by name or by position from 1")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or by position from 1")
@@ -25,11 +29,14 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def read_input(
-    given: argparse.Namespace, keep: Iterable[str] = (), path: str | None = None
+    given: argparse.Namespace,
+    keep: Iterable[str] = (),
+    path: str | None = None,
+    missing: str = "error",
 ) -> Dataset:
-    """The command's file, or the one at `path`. Only some commands have --missing."""
+    """The command's file, or the one at `path`."""
     request = check_request(given.format, given.columns, given.sheet, given.key, given.transpose)
-    request = with_values(request, getattr(given, "missing", "error"), keep, given.arcsinh)
-    return read_file(
-        given.file if path is None else path, replace(request, metric=given.metric.lower())
-    )
+    request = with_values(request, missing, keep, given.arcsinh)
+    metric = given.metric.lower()
+    request = replace(request, metric="euclidean" if metric == "auto" else metric)
+    return read_file(given.file if path is None else path, request)

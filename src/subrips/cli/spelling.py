@@ -16,7 +16,18 @@ _ALWAYS = {
 # These are options only where they get a value, or where a sentence treats them as one.
 _WORDS = (
     *("epsilon", "metric", "radius", "construction", "alpha", "weights", "period", "by"),
-    *("labels", "layout", "format", "columns", "sheet", "key", "missing", "arcsinh"),
+    *(
+        "labels",
+        "layout",
+        "format",
+        "columns",
+        "sheet",
+        "key",
+        "missing",
+        "arcsinh",
+        "lag",
+        "dimension",
+    ),
 )
 _FLAGS = {**_ALWAYS, **{word: f"--{word}" for word in (*_WORDS, "transpose", "serial")}}
 
