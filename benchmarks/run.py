@@ -20,6 +20,7 @@ SCRIPTS = {
     "accuracy": ("", "--quick"),
     "robustness": ("", "--quick"),
     "dimensions": ("circle real angles noise cost", "circle --seeds 1"),
+    "study": ("", "--quick"),
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
