@@ -32,10 +32,18 @@ def test_it_prints_the_answer(run, found):
 def test_json_is_strict_and_has_each_finding(run, found):
     report = json.loads(run("find", RING, "--json")[1], parse_constant=1)
     keys = "radius", "high", "low", "margin", "strength"
-    assert report["findings"] == {
-        str(degree): [{**{k: getattr(f, k) for k in keys}, "points": f.points.tolist()} for f in fs]
-        for degree, fs in enumerate(found)
-    }
+
+    def plain(finding):
+        p_value = None if np.isnan(finding.p_value) else finding.p_value
+        own = {"p_value": p_value, "view": None, "points": finding.points.tolist()}
+        return {key: getattr(finding, key) for key in keys} | own
+
+    for degree in (0, 1):
+        assert report["findings"][str(degree)] == list(map(plain, found[degree]))
+        assert report["candidates"][str(degree)] == list(map(plain, found.candidates(degree)))
+    assert report["findings"]["0"][0]["p_value"] is None
+    assert (report["alpha"], report["levels"], report["unread"]) == (0.01, [1], [])
+    assert np.allclose(report["membership"], found.membership, atol=1e-6)
     assert (report["n_points"], report["counts"]) == (400, [1, 1])
     assert (report["rows"], report["partial"]) == (None, False)
     assert report["n_outliers"] == (found.labels < 0).sum()
@@ -78,7 +86,7 @@ def test_what_a_limit_or_ctrl_c_leaves_is_delivered(run, monkeypatch, error, sta
     assert (ended, out[:7], subrips.load("r").is_partial) == (status, "PARTIAL", True)
     assert "see --radius 0.123456789." in out
     assert "Try --metric resistance." in out
-    assert len(pd.read_csv("t.csv")) == 87
+    assert pd.read_csv("t.csv")["cluster"][:87].tolist() == subrips.load("r").labels.tolist()
     report = json.loads(run("find", RING, "--json")[1])
     assert (report["partial"], report["rows"]) == (True, list(range(0, 87, 2)))
     assert report["stories"] == [{"degree": 1, "count": 9, "radius": 0.123456789}]
@@ -94,6 +102,14 @@ def test_what_a_limit_or_ctrl_c_leaves_is_delivered(run, monkeypatch, error, sta
         (["--table", "t.csv", "--output", "t.csv"], "another output"),
         (["--plot", "f.bmp"], ".html"),
         (["--epsilon", "1"], "unrecognized"),
+        (["--alpha", "5"], "--alpha must"),
+        (["--clusters", "0"], "--clusters must"),
+        (["--period", "0"], "360,360,none"),
+        (["--period", "none,pi"], "360,360,none"),
+        (["--lag", "2"], "Add --delays"),
+        (["--samples", "s.csv"], "several files or --by"),
+        (["--weights", "count"], "no column is named 'count'"),
+        (["--layout", "umap"], "no column is named 'umap'"),
     ],
 )
 def test_a_bad_option_is_found_before_the_search(run, monkeypatch, options, cause):

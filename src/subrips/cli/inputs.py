@@ -105,10 +105,12 @@ def _names(paths: list[str]) -> list[str]:
     if len(set(whole)) < len(whole):
         twice = next(path for path, own in zip(paths, whole) if whole.count(own) > 1)
         raise InputError(f"The file {twice!r} is given twice. Name each once.")
-    shared = os.path.dirname(whole[0])
-    while shared and not all(path.startswith(os.path.join(shared, "")) for path in whole):
-        shared = "" if shared == os.path.dirname(shared) else os.path.dirname(shared)
-    return [path[len(shared) :].lstrip(os.sep) for path in whole]
+    try:
+        shared = os.path.commonpath([os.path.dirname(path) for path in whole])
+    except ValueError:  # They are on different drives.
+        return paths
+    is_root = shared == os.path.dirname(shared)
+    return paths if is_root else [os.path.relpath(path, shared) for path in whole]
 
 
 def _delayed(piece: Piece, given: Namespace, notes: dict[Hashable, str]) -> Piece:

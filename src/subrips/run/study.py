@@ -1,5 +1,6 @@
 """One call of `find_each`: where each sample is searched, and what becomes of one that fails."""
 
+import gc
 import pickle
 import re
 import threading
@@ -63,10 +64,11 @@ def _search(find: Find, piece: Piece, limits: dict[str, Any]) -> Outcome:
 
 
 def _warm_up(find: Find) -> None:
-    """Load the kernels."""
+    """In a new process: load the kernels."""
     angle = np.arange(100) * 2 * np.pi / 100
     ring = Piece("", np.column_stack([np.cos(angle), np.sin(angle)]))
     search(find, ring, {"n_jobs": 1, "metric": "euclidean", "period": None})
+    gc.freeze()  # Numba has made many objects, which no collection need search again.
 
 
 class Survey:

@@ -76,6 +76,8 @@ def _caption(samples: Samples, title: str, n_chosen: int) -> sheet.Caption:
     foot = [thumbnails.KEY]
     if n_chosen > MOST_SAMPLES:
         foot.append(f"Only the first {MOST_SAMPLES} of {n_chosen:,} samples are drawn.")
+    elif n_chosen < len(samples.every):
+        foot.append(f"The sheet shows {n_chosen:,} of the {len(samples.every):,} samples.")
     foot += [*studytable.failures(samples)[:3], *studytable.remarks(samples)]
     if not title:  # The whole of it would not fit in a heading.
         heading, _, counts = heading.partition(": ")
