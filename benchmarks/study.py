@@ -7,6 +7,7 @@ alanine  Dihedral angles, cut at several places.
 """
 
 import argparse
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -154,6 +155,7 @@ if __name__ == "__main__":
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}")
+    logging.getLogger("subrips").setLevel(logging.ERROR)  # Many a random walk has a trend.
     for name in given.parts or PARTS:
         print(f"### {name}\n", flush=True)
         PARTS[name](given)

@@ -1,7 +1,9 @@
 """`subrips find` on many samples, on a signal, and with the options for the rows."""
 
+import io
 import json
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -66,6 +68,14 @@ def test_each_file_is_a_sample_and_a_bad_one_stops_nothing(run):
     assert run("find", "d/lost.csv", "d/gone.csv")[0] == 2
     assert "twice" in run("find", named, f"./{named}")[2]
     assert "overwrite the input" in run("find", *files, "--samples", named)[2]
+
+
+def test_a_name_that_the_terminal_lacks_is_escaped(run, monkeypatch):
+    write("in.csv", ring(), site="Zürich")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii"))
+        assert run("find", "in.csv", "--by", "site")[0] == 0
+    assert rb"Z\xfcrich" in terminal.buffer.getvalue()
 
 
 def test_several_files_are_each_divided(run):

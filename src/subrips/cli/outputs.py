@@ -35,9 +35,10 @@ def _identity(path: str) -> tuple[object, ...]:
 
 
 def show(text: str) -> None:
-    """Print a result."""
+    """Print a result, with escapes for any letters of a user's that the terminal lacks."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     try:
-        print(text, flush=True)
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
         if not isinstance(error, BrokenPipeError):  # A reader such as `head` has seen enough.

@@ -1,6 +1,7 @@
 """A study in words, in a line for each sample, and in a line for each row. See docs/study.md."""
 
 import math
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -115,14 +116,20 @@ def describe(samples: Samples) -> str:
     for sample, line in zip(samples.every[:_MOST_LINES], lines_of(samples)):
         numbers = ["-" if math.isnan(line[name]) else f"{line[name]:,}" for name in names]
         cells.append([_cell(sample.name), *numbers])
-    widths = [max(map(len, column)) for column in zip(*cells)]
+    widths = [max(map(_width, column)) for column in zip(*cells)]
     table = [
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
+        "  ".join([first + " " * (widths[0] - _width(first)), *map(str.rjust, rest, widths[1:])])
         for first, *rest in cells
     ]
     if rest := len(samples.every[_MOST_LINES:]):
-        table.append(f"… and {counted(rest, 'more sample')}.")
+        table.append(f"And {counted(rest, 'more sample')}.")
     return "\n".join([headline(samples), *table, *failures(samples), *remarks(samples)])
+
+
+def _width(text: str) -> int:
+    """In the cells of a terminal."""
+    letters = (own for own in text if not unicodedata.combining(own))
+    return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in letters)
 
 
 def _cell(name: str) -> str:

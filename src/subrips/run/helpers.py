@@ -9,11 +9,13 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from ..kernel.waiting import result_of
 
 _GLANCE_SECONDS = 0.1
+_IDLE_SECONDS = 30  # So that no process outlives for long a caller that was killed.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -46,7 +48,8 @@ class Helpers:
         with suppress(OSError, NotImplementedError):  # A system may have no semaphores to share.
             for _ in range(count):
                 deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-                self._pools.append(pool := ProcessPoolExecutor(1, env=_ONE_THREAD, **deaf))
+                pool = ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=_ONE_THREAD, **deaf)
+                self._pools.append(pool)
                 self._on_a_thread(self._begin, pool, warm_up)
 
     def _on_a_thread(self, function: Callable[..., None], *arguments: Any) -> None:
@@ -61,6 +64,7 @@ class Helpers:
 
     def _begin(self, pool: Any, warm_up: Call) -> None:
         if hasattr(signal, "pthread_sigmask"):  # The process inherits it, so is deaf as it loads.
+            resource_tracker.ensure_running()  # Its start would lift the mask.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         result_of(self._submit(pool, warm_up))
         # A second item waits at the process, since this one's threads are slow to get the GIL.
