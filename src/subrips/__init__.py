@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .api.pipeline import approximate, persistence
     from .api.result import Persistence, load
     from .api.study import Study
+    from .api.verify import Verification, verify
     from .errors import InputError, LimitError
     from .filtration.contract import Filtration, Scale
     from .findings.record import Finding
@@ -36,6 +37,7 @@ __all__ = [
     "Presentation",
     "Scale",
     "Study",
+    "Verification",
     "__version__",
     "approximate",
     "delays",
@@ -45,6 +47,7 @@ __all__ = [
     "nerve",
     "persistence",
     "read",
+    "verify",
 ]
 
 # A name loads when it is first used, so that the command can take over Ctrl-C before NumPy and
@@ -63,6 +66,7 @@ _HOMES = {
     "Presentation": ".algebra.minimal",
     "Scale": ".filtration.contract",
     "Study": ".api.study",
+    "Verification": ".api.verify",
     "approximate": ".api.pipeline",
     "delays": ".api.delays",
     "find": ".api.find",
@@ -71,6 +75,7 @@ _HOMES = {
     "nerve": ".api.nerve",
     "persistence": ".api.pipeline",
     "read": ".readers.read",
+    "verify": ".api.verify",
 }
 _MODULES = {
     "errors": ".errors",
