@@ -146,7 +146,7 @@ def test_outputs_that_some_disks_cannot_tell_apart_are_refused(run):
 def test_a_radius_beyond_the_data_changes_no_finding(run):
     options = "compute", RING, "--epsilon", "0.5", "--quiet"
     whole, beyond = run(*options)[1], run(*options, "--max-radius", "100")[1]
-    assert "%" not in beyond
+    assert "%" not in beyond.replace("false-alarm rate 1%", "")
     assert beyond.replace("Computed up to radius 100.\n", "") == whole
 
 

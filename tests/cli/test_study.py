@@ -170,6 +170,15 @@ def test_each_sample_has_its_own_delays(run):
     assert rows["angle_1"].notna()[[285, 286, 300, 578, 579]].tolist() == [1, 0, 1, 1, 0]
 
 
+def test_the_view_that_auto_chose_is_in_the_json(run):
+    noise = np.random.default_rng(0).normal(size=(80, 10))
+    np.save("in.npy", np.hstack([blobs(), noise]))
+    report = json.loads(run("find", "in.npy", "--metric", "auto", "--json")[1])
+    found = subrips.find(np.load("in.npy"), metric="auto")
+    assert (report["metric"], report["counts"][0]) == ("auto", 2)
+    assert report["findings"]["0"][0]["view"] == found[0][0].view != ""
+
+
 def test_compute_says_that_it_follows_no_period(run):
     head = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n3\nITEM: BOX BOUNDS pp pp pp\n" + "0 4\n" * 3
     atoms = "ITEM: ATOMS id type x y z\n1 1 0 0 0\n2 1 1 2 0\n3 1 3 1 1\n"

@@ -134,7 +134,7 @@ def _radius(value: Any) -> None:
         raise InputError(f"radius must be a finite number from 0 up; got {value!r}.")
 
 
-def _add_test(command: argparse.ArgumentParser) -> None:
+def _add_search(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add(
         "--alpha",
@@ -143,6 +143,13 @@ def _add_test(command: argparse.ArgumentParser) -> None:
         type=_checked(options.false_alarm_rate),
         help="the chance of any false finding in structureless data; default 0.01",
     )
+    add(
+        "--missing",
+        default="error",
+        choices=("error", "skip"),
+        help="with skip, a row with a missing value keeps its place and gets no label",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add(
         "--layout",
         metavar="KEY",
@@ -158,12 +165,6 @@ def _add_rows(find: argparse.ArgumentParser) -> None:
         metavar="P",
         type=_period,
         help="coordinates wrap round after P; or one for each column, as in 360,360,none",
-    )
-    add(
-        "--missing",
-        default="error",
-        choices=("error", "skip"),
-        help="with skip, a row with a missing value keeps its place and gets no label",
     )
     add("--serial", action="store_true", help="the rows follow each other in time")
     add = find.add_argument_group("a signal in time").add_argument
@@ -199,7 +200,7 @@ def parser() -> argparse.ArgumentParser:
 
     find = command("find", "say which clusters and loops a file has, each with a proven margin")
     _add_input(find, "find")
-    _add_test(find)
+    _add_search(find)
     find.add_argument(
         "--clusters",
         metavar="N",
@@ -216,7 +217,6 @@ def parser() -> argparse.ArgumentParser:
     find.add_argument("--table", metavar="FILE.csv", help="write each row's cluster and angles")
     _add_rows(find)
     _add_resources(find)
-    find.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     verify = command("verify", "say which clusters from any other tool are really apart")
     _add_input(verify, "verify")
@@ -224,7 +224,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--labels", metavar="COLUMN", required=True, help="each row's cluster; -1 or empty for none"
     )
-    _add_test(verify)
+    _add_search(verify)
     add("--plot", metavar="IMAGE", help="draw a figure (.png, .svg or .pdf)")
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--table", metavar="FILE.csv", help="write each row's label and group")

@@ -11,6 +11,7 @@ from ..api.find_each import studied
 from ..api.nerve import nerve
 from ..api.pipeline import approximate, persistence
 from ..api.result import Persistence, load
+from ..api.verify import verify
 from ..errors import InputError
 from ..run.options import checked_resources
 from ..viz.endings import image_format, is_page
@@ -47,17 +48,19 @@ def _find(given: Namespace) -> None:
 
 
 def _verify(given: Namespace) -> None:
-    from ..api.verify import verify
-
     check_outputs([given.file], given.plot, given.table)
     if given.plot is not None:
         if is_page(given.plot):
             raise InputError("verify draws a figure, and no page. End it in .png, .svg or .pdf.")
         image_format(given.plot)
-    data = read_input(given, [given.labels, *inputs.layout_keys(given.layout)])
+    data = read_input(given, [given.labels, *inputs.layout_keys(given.layout)], None, given.missing)
     rows = inputs.Rows(data.identifiers, data.data.shape[0], inputs.layout_in(data, given.layout))
-    options = {"metric": given.metric, "alpha": given.alpha, **_resources(given)}
-    deliver_verdict(verify(data, data.kept[given.labels], **options), given, rows)
+    options = {"metric": given.metric, "alpha": given.alpha, "missing": given.missing}
+    with _executor(given) as pool:
+        checked = verify(
+            data, data.kept[given.labels], executor=pool, **options, **_resources(given)
+        )
+    deliver_verdict(checked, given, rows)
 
 
 def _compute(given: Namespace) -> None:

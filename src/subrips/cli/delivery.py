@@ -13,10 +13,11 @@ import numpy as np
 from ..api.findings import Findings
 from ..api.result import Persistence
 from ..api.study import Study
+from ..api.verify import Verification
 from ..errors import Interrupted, LimitError
-from ..findings.record import Answer, Verdict
+from ..findings.record import Answer
 from ..formats import studytable
-from ..formats.rowtable import columns_of, write_columns, write_table
+from ..formats.rowtable import p_values_of, write_columns, write_table
 from ..readers.identifiers import as_text
 from ..viz.endings import is_page
 from ..viz.layouts import with_layout
@@ -131,15 +132,14 @@ def draw(result: Result, path: str, layout: Any = None) -> None:
         sheet.save(lambda new: figure.with_findings(new, result, answer, figure.Choices()), path)
 
 
-def deliver_verdict(checked: Any, given: Namespace, rows: Rows) -> None:
+def deliver_verdict(checked: Verification, given: Namespace, rows: Rows) -> None:
     """Hand over what `verify` returned."""
-    verdict: Verdict = checked.verdict
+    verdict = checked.verdict
     _show(checked, report.of_verdict(verdict) if given.json else None)
     if given.table is not None:
-        columns = columns_of(verdict.answer)
         names = np.array([*as_text(np.fromiter(verdict.names, object)), ""], object)
-        first = {"label": names[verdict.given], "group": columns["cluster"]}
-        _table(rows, first | {k: v for k, v in columns.items() if k == "p_value"}, given.table)
+        columns = {"label": names[verdict.given], "group": checked.labels}
+        _table(rows, columns | {"p_value": p_values_of(verdict.answer)}, given.table)
     if given.plot is not None:
         from ..viz import sheet, verdict_figure
 

@@ -46,10 +46,14 @@ def columns_of(answer: Answer, is_many: bool = False) -> dict[str, np.ndarray]:
     # Six places keep an angle below 2π.
     columns = {name: column.round(6) for name, column in columns.items()}
     if answer.membership is not None:
-        p_values = np.array([own.p_value for own in answer.readings[0].findings] + [np.nan])
-        rounded = np.array([float(f"{p:.3g}") for p in p_values])
-        columns |= {"membership": answer.membership.round(6), "p_value": rounded[answer.labels]}
+        columns |= {"membership": answer.membership.round(6), "p_value": p_values_of(answer)}
     return columns
+
+
+def p_values_of(answer: Answer) -> np.ndarray:
+    """For each row, that of its cluster to three digits."""
+    rounded = [float(f"{own.p_value:.3g}") for own in answer.readings[0].findings]
+    return np.array([*rounded, np.nan])[answer.labels]
 
 
 def blank(name: str, count: int) -> np.ndarray:
