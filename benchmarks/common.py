@@ -1,5 +1,6 @@
 """The data and the clocks that all benchmarks share."""
 
+import argparse
 import time
 from itertools import chain
 from pathlib import Path
@@ -38,3 +39,20 @@ def print_table(header, rows):
     for row in chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def arguments(description):
+    """Whether the run is quick, and the sections that the command line names."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("sections", nargs="*", help="by default all of them")
+    parser.add_argument("--quick", action="store_true", help="a few runs, to check that it works")
+    given = parser.parse_args()
+    return given.quick, given.sections
+
+
+def run_sections(sections, quick, names=()):
+    known = {section.__name__: section for section in sections}
+    if unknown := set(names) - set(known):
+        raise SystemExit(f"No section {', '.join(unknown)}. There are {', '.join(known)}.")
+    for name in names or known:
+        known[name](quick)

@@ -15,8 +15,7 @@ from .team import Team
 from .tree import Tree
 
 _CANDIDATES = 3
-_HOPELESS = 0.5  # A loop with a greater p-value is not worth a bracket, unless its part is small.
-_SMALL = 400
+_SMALL, _MEDIUM = 400, 1500
 
 
 class Question(NamedTuple):
@@ -127,15 +126,22 @@ class Reading:
                 seen, across = [own._replace(part=whole) for own in seen + across], []
             draft.findings[1] = _strongest_first(self.prover.loops(seen, draft, True))
             if not draft.findings[1]:
-                draft.bridging = self.prover.loops(across[:1], draft, False)
                 others = [leaf.best_loop for leaf in tree.leaves if leaf.best_loop]
-                for best in sorted(others, key=lambda own: -own.loop.surprise)[:1]:
-                    is_cheap = len(best.part.sites) <= _SMALL or self.sites.members.is_planar
-                    if is_cheap or null.p_value(best.loop.surprise) <= _HOPELESS:
-                        draft.candidates[1] = self.prover.loops([best], draft, False)
+                best = sorted(others, key=lambda own: -own.loop.surprise)[:1]
+                draft.bridging = self.prover.loops(self._affordable(across[:1]), draft, False)
+                draft.candidates[1] = self.prover.loops(self._affordable(best), draft, False)
         if self.question.max_degree > 1:
             self.prover.voids([Part(own.sites) for own in draft.findings[0]], draft, alpha)
             draft.findings[2:] = map(_strongest_first, draft.findings[2:])
+
+    def _affordable(self, loops: list[Seen]) -> list[Seen]:
+        """A loop that is not reported is worth a bracket only in a small part."""
+        return [
+            own
+            for own in loops
+            if self.sites.members.is_planar
+            or len(own.part.sites) <= (_SMALL if own.loop.surprise < 0 else _MEDIUM)
+        ]
 
     def finish(self, prover: Prover) -> None:
         """What needs all the findings: a lone cluster's radius, the levels, the next best cuts."""

@@ -109,7 +109,11 @@ class Tree:
             walk = own.loop.walk
             visited = np.unique(side[walk[self.membership[walk] >= _THROUGH]])
             clusters = [self.inliers(self.leaves[k].part) for k in visited]
-            if len(visited) > 1 and not own.loop.has_gap and stretches(self.members, clusters, walk):
+            if (
+                len(visited) > 1
+                and not own.loop.has_gap
+                and stretches(self.members, clusters, walk)
+            ):
                 group[np.isin(group, group[visited])] = group[visited].min()
                 uniting.append((own, visited[0]))
         self.crossing = [own for own in self.crossing if all(own is not u for u, _ in uniting)]

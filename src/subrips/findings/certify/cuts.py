@@ -1,4 +1,4 @@
-"""The cut theorem: a part is apart from the rest above the density that a clique can have on both sides.
+"""The cut theorem: a part is apart above the density that a clique can have on both sides.
 
 Let every clique have at most `b` points in a part, or at most `b` outside it. From the density
 `2b + 1` on, each clique then has its majority on one side, and so has all of its component.
@@ -12,7 +12,6 @@ import numpy as np
 
 from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
-from ...kernel.heap import heapify, pop, push
 from ...metric.distances import MATRIX
 from ...metric.graph import Boxes, boxes_of, distance_between_boxes, distance_to_box
 from ...metric.members import ROUNDING, Members, apart, distances_of, lengths, measure
@@ -20,8 +19,10 @@ from ...metric.sites import Sites
 from .radii import Bar, Bars, radii_between
 
 # These bound only the work. A radius that would take more is left out.
-_MOST_EDGES, _MOST_STEPS, _MOST_GROWN = 1 << 20, 4e9, 1000
-_AHEAD = 1.6  # Edges are listed up to this factor beyond the diameter at hand.
+_MOST_EDGES, _EDGES_EACH, _MOST_STEPS, _MOST_GROWN = 1 << 18, 256, 4e9, 600
+_PAST_ITS_BEST = 0.8
+_AHEAD = 1.3  # Edges are listed up to this factor beyond the diameter at hand.
+_GONE = 2**62
 
 
 class Crossing(NamedTuple):
@@ -51,8 +52,8 @@ class Cuts:
             gaps = np.maximum(low[outside] - high[homes].max(0), low[homes].min(0) - high[outside])
             near = lengths(np.maximum(gaps, 0).T, members.kind) <= reach * (1 + ROUNDING)
             outside = outside[near]
-        room = min(_MOST_EDGES, 1024 * len(own))
-        ends, length = budget.empty(2 * room, np.int64).reshape(2, -1), np.empty(room)
+        room = min(_MOST_EDGES, _EDGES_EACH * len(own))
+        ends, length = np.empty((2, room), np.int64), budget.empty(room, np.float64)
         state, spent = np.zeros(2, np.int64), 0
         scratch = np.empty(len(outside), np.int64), np.empty(64), state
         while len(outside) and state[0] < len(own):
@@ -62,11 +63,15 @@ class Cuts:
             spent += steps
             if state[1] > room or spent > _MOST_STEPS:
                 return None
-        met, ends = np.unique(ends[:, : state[1]].ravel(), return_inverse=True)
-        order = np.sort(ends << 32 | np.arange(len(ends))) & 0xFFFFFFFF
-        start = np.r_[0, np.bincount(ends).cumsum()]
-        other, length = np.roll(ends, state[1])[order], np.tile(length[: state[1]], 2)[order]
-        return Crossing(start, other, length, members.weights[met], reach)
+        listed = np.r_[own, (64 * outside[:, None] + np.arange(64)).ravel()]
+        ends, count = ends[:, : state[1]], 2 * state[1]
+        is_met = np.bincount(ends.ravel(), minlength=len(listed)) > 0
+        ends = (is_met.cumsum() - 1)[ends]
+        start = np.r_[0, np.bincount(ends.ravel()).cumsum()]
+        weights = members.weights[listed[is_met]]
+        edges = Crossing(start, np.empty(count, np.int64), np.empty(count), weights, reach)
+        _arrange(np.ascontiguousarray(ends), length, start.copy(), edges)
+        return edges
 
     def bound(self, own: np.ndarray, radius: float, budget: Budget) -> int | None:
         """A valid `b` for the side with these members, or None if that would cost too much."""
@@ -90,7 +95,7 @@ class Cuts:
             best = max(best, bar.length)
             if bar.length > 0:
                 found[radius] = bar
-            if bar.low > 8 and 2 * bar.length < best:
+            if bar.low > 8 and bar.length < _PAST_ITS_BEST * best:
                 break
         return found
 
@@ -103,18 +108,21 @@ def _cross(
     out: tuple[np.ndarray, np.ndarray],
     scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> int:
-    """`state` has the next of the own members, and the number of edges, which may pass the room."""
+    """`state` has the next of the own members, and the number of edges, which may pass the room.
+
+    An end is a position among the own members, and after those among the blocks outside.
+    """
     (own, side, outside, reach), (ends, length), (near, row, state) = search, out, scratch
     steps, home, count, axes = 0, -1, 0, 1 + boxes.low.shape[1]
     while state[0] < len(own) and state[1] <= len(length) and steps < STEPS_PER_CALL:
         x = own[state[0]]
         if x >> 6 != home:
             home, count, steps = x >> 6, 0, steps + len(outside) * axes
-            for block in outside:
-                near[count] = block
-                count += distance_between_boxes(members, boxes, home, block) <= reach
-        for block in near[:count]:
-            steps += axes
+            for slot in range(len(outside)):
+                near[count] = slot
+                count += distance_between_boxes(members, boxes, home, outside[slot]) <= reach
+        for slot in near[:count]:
+            block, steps = outside[slot], steps + axes
             if distance_to_box(members, x, boxes, block) <= reach:
                 low, high = 64 * block, min(64 * block + 64, len(side))
                 measure(members, x, low, high, row)
@@ -122,39 +130,51 @@ def _cross(
                 for k in range(high - low):
                     if row[k] <= reach and side[at(low + k)] != side[x]:
                         place = min(state[1], len(length) - 1)
-                        ends[0, place], ends[1, place], length[place] = x, low + k, row[k]
+                        ends[0, place], ends[1, place] = state[0], len(own) + 64 * slot + k
+                        length[place] = row[k]
                         state[1] += 1
         state[0] += 1
     return steps
 
 
+@kernel
+def _arrange(ends: np.ndarray, length: np.ndarray, free: np.ndarray, edges: Crossing) -> None:
+    for e in range(ends.shape[1]):
+        for side in range(2):
+            k = free[at(ends[side, e])]
+            edges.other[at(k)], edges.length[at(k)] = ends[1 - side, e], length[e]
+            free[at(ends[side, e])] += 1
+
+
 def degeneracy(edges: Crossing, diameter: float) -> int:
     """The greatest least degree of a subgraph. A clique with `b` points on each side is one."""
     count = len(edges.weights)
-    room = np.empty(count, np.int64), np.empty(count + len(edges.other), np.int64)
-    return _peel(edges, float(diameter), *room) if count else 0
+    return _peel(edges, float(diameter), *np.empty((2, count), np.int64)) if count else 0
 
 
 @kernel
-def _peel(edges: Crossing, diameter: float, degree: np.ndarray, heap: np.ndarray) -> int:
-    for x in range(len(degree)):
+def _peel(edges: Crossing, diameter: float, degree: np.ndarray, queue: np.ndarray) -> int:
+    """Remove all that have at most `bound` neighbours left, and raise it only when none has."""
+    count, bound, done, queued = len(degree), 0, 0, 0
+    for x in range(count):
         degree[x] = 0
         for k in range(edges.start[x], edges.start[x + 1]):
             degree[x] += edges.weights[at(edges.other[k])] * (edges.length[k] <= diameter)
-        heap[x] = degree[x] << 32 | x
-    waiting, bound = len(degree), 0
-    heapify(heap, waiting)
-    while waiting:
-        x, waiting = pop(heap, waiting) & 0xFFFFFFFF, waiting - 1
-        if degree[x] < 0:
-            continue
-        bound, degree[x] = max(bound, degree[x]), -1
-        for k in range(edges.start[x], edges.start[x + 1]):
-            y = edges.other[k]
-            if edges.length[k] <= diameter and degree[at(y)] > bound:
-                degree[at(y)] -= edges.weights[x]
-                push(heap, waiting, degree[at(y)] << 32 | y)
-                waiting += 1
+    while queued < count:
+        bound = _GONE
+        for x in range(count):
+            bound = min(bound, degree[x])
+        for x in range(count):
+            if degree[x] == bound:
+                queue[queued], degree[x], queued = x, _GONE, queued + 1
+        while done < queued:
+            x, done = queue[done], done + 1
+            for k in range(edges.start[x], edges.start[x + 1]):
+                y = edges.other[k]
+                if edges.length[k] <= diameter and degree[at(y)] < _GONE:
+                    degree[at(y)] -= edges.weights[x]
+                    if degree[at(y)] <= bound:
+                        queue[queued], degree[at(y)], queued = y, _GONE, queued + 1
     return bound
 
 

@@ -17,9 +17,9 @@ LOOP_POINTS, LOOP_STEPS = 128, 16
 # cell than its centre is. So an edge counts as so many times shorter there.
 CELL_REACH = 1.4
 
-# Loops are sought at the levels that leave at most so many neighbourhoods, and at the coarsest.
-# Among more, noise has holes as clear as any that only such a level would show.
-LOOP_ROOM = 2500
+# The two fine levels seek loops only where they leave at most so many neighbourhoods. Among more,
+# noise has holes as clear as any that only they would show.
+LOOP_ROOM = 400
 
 # Clusters are stretches of a loop only if they are thin: their distance from it is at most this
 # share of that between their own points. A round blob has twice as much.

@@ -19,6 +19,7 @@ from .modes import Sample, root_of
 
 # These set only how closely the edges follow the Rips filtration, and what that costs.
 _JOINED, _CLAIMED, _ALL_JOINED = 32, 3, 128
+_TIE = 1e-7  # Of the edges that appear with a landmark, the shorter come first.
 
 
 class Skeleton(NamedTuple):
@@ -98,7 +99,8 @@ def _skeleton(members: Members, core: np.ndarray, level: int, budget: Budget) ->
     budget.hold(ends, 6 * ends.nbytes)
     length = distances_of(members, *ends.T) / shortening(level)
     value = np.maximum(length, np.maximum(core[ends[:, 0]], core[ends[:, 1]]))
-    order = np.lexsort((length, value))[: np.count_nonzero(value < np.inf)]
+    value += _TIE * length
+    order = np.argsort(value)[: np.count_nonzero(value < np.inf)]
     ends = ends[order]
     by_end = np.sort(ends.ravel() << 32 | np.arange(ends.size)) & 0xFFFFFFFF
     start = np.r_[0, np.bincount(ends.ravel(), minlength=len(core)).cumsum()]
@@ -132,7 +134,7 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
     edge, apex = killer[born].T
     filling = np.where(edge[:, None] >= 0, np.column_stack([skeleton.ends[edge], apex]), -1)
     death = np.where(edge >= 0, skeleton.value[edge], np.inf)
-    kept = death > skeleton.value[born]
+    kept = death > skeleton.value[born] * (1 + 2 * _TIE)
     return Cycles(landmarks, skeleton, born[kept], death[kept], filling[kept])
 
 

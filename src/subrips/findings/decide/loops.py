@@ -13,7 +13,7 @@ from ...metric.graph import Each, Graph
 from ...metric.members import Members, apart, distances_of
 from ...metric.tours import matched
 from . import null
-from .constants import LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES
+from .constants import LEVELS, LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES
 from .cycles import Cycles, cycles, shortening
 from .modes import Sample, cores
 from .paths import Paths
@@ -33,7 +33,7 @@ class Loop(NamedTuple):
 
 def levels_of(sample: Sample) -> list[int]:
     size, levels = len(sample.source), sample.levels
-    return [level for level in levels if size <= LOOP_ROOM * level or level == levels[-1]]
+    return [level for level in levels if size <= LOOP_ROOM * level or level >= LEVELS[2]]
 
 
 def _most_steps(level: int) -> float:
