@@ -41,11 +41,10 @@ def fitted(sizes, runs):
     levels = LEVELS if start.shape[1] > 1 else (1,)
     table = {"sizes": sizes, "levels": levels, "searches": 1.0}
     table |= {"start": start.T.round(2).tolist(), "scale": scale.T.round(2).tolist()}
-    best = [
-        np.max([null.surprise_in(table, own[:, k], n, level) for k, level in enumerate(levels)], 0)
-        for n, own in zip(sizes, runs)
-        if n >= 128
-    ]
+    best = []
+    for size, own in zip(sizes, runs):
+        zero, unit = np.transpose([null.line_of(table, size, level) for level in levels])
+        best += [((own - zero) / unit).max(axis=1)] * (size >= 128)
     rate = np.mean(np.concatenate(best) >= null.needed(0.02))
     return table | {"searches": round(max(1.0, rate / 0.02), 2)}
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
-from ..findings.decide.stretches import stretches
+from ..findings.decide.stretches import are_stretches, thickness
 from ..findings.describe.outliers import membership_of
 from ..findings.draft import Part, Seen
 from ..metric.members import Members
@@ -35,13 +35,15 @@ class Tree:
     """At any moment, the leaves and the parts that wait hold each site once.
 
     Attributes:
-        crossing: The significant loops that run through several clusters.
+        above: The significant loops of the parts that were split.
+        crossing: Those of them that run through several clusters, once stretches are united.
     """
 
     def __init__(self, members: Members, source: np.ndarray, test: Test) -> None:
         self.members, self.source, self.test = members, source, test
         self.leaves: list[Leaf] = []
         self.waiting = [Part(np.arange(len(source)))]
+        self.above: list[Seen] = []
         self.crossing: list[Seen] = []
         self.membership, self.sparsity = np.ones(len(source)), np.zeros(len(source))
 
@@ -88,7 +90,7 @@ class Tree:
         loops, rest = [seen(loop) for loop in found.loops], self.waiting[1:]
         self.sparsity[part.sites] = found.sparsity
         if found.split:
-            self.crossing += loops
+            self.above += loops
             self.waiting = rest + part.sides(found.split)
             return
         walks = [loop.walk for loop in found.loops if not loop.has_gap]
@@ -100,44 +102,57 @@ class Tree:
         return part.sites[self.membership[part.sites] > 0]
 
     def unite_stretches(self) -> None:
-        """Make one leaf of those that are denser stretches of a loop."""
+        """Make one leaf of those that are denser stretches of a loop, or of a network of loops."""
         side, group = np.empty(len(self.source), np.int64), np.arange(len(self.leaves))
         for k, leaf in enumerate(self.leaves):
             side[leaf.part.sites] = k
-        uniting = []
-        for own in self.crossing:
-            walk = own.loop.walk
-            visited = np.unique(side[walk[self.membership[walk] >= _THROUGH]])
-            clusters = [self.inliers(self.leaves[k].part) for k in visited]
-            if (
-                len(visited) > 1
-                and not own.loop.has_gap
-                and stretches(self.members, clusters, walk)
-            ):
-                group[np.isin(group, group[visited])] = group[visited].min()
-                uniting.append((own, visited[0]))
-        self.crossing = [own for own in self.crossing if all(own is not u for u, _ in uniting)]
+        walks = [own.loop.walk for own in self.above]
+        visits = [np.unique(side[walk[self.membership[walk] >= _THROUGH]]) for walk in walks]
+        network: dict[int, list[np.ndarray]] = {}
+        for own, visited in zip(self.above, visits):
+            for k in visited.tolist() if own.loop.is_even and not own.loop.has_gap else ():
+                network.setdefault(k, []).append(own.loop.walk)
+
+        @cache
+        def thickness_of(k: int, alone: int | None) -> float:
+            near = np.concatenate(network.get(k, []) + ([] if alone is None else [walks[alone]]))
+            return thickness(self.members, self.inliers(self.leaves[k].part), np.unique(near))
+
+        sizes, uniting = np.array([len(leaf.part.sites) for leaf in self.leaves]), {}
+        for number, (own, visited) in enumerate(zip(self.above, visits)):
+            if len(visited) > 1 and not own.loop.has_gap:
+                alone = None if own.loop.is_even else number
+                if are_stretches(
+                    sizes[visited], np.array([thickness_of(k, alone) for k in visited])
+                ):
+                    group[np.isin(group, group[visited])] = group[visited].min()
+                    uniting[number] = visited[0]
+        self.crossing = [own for own, k in zip(self.above, visits) if len(set(group[k])) > 1]
         leaves = []
         for label in np.unique(group):
-            own = [self.leaves[k] for k in np.flatnonzero(group == label)]
-            loops = [seen for seen, k in uniting if group[k] == label]
-            leaves.append(self._united(own, loops) if loops else own[0])
+            inside = [self.leaves[k] for k in np.flatnonzero(group == label)]
+            homes = [self.above[number].part for number, k in uniting.items() if group[k] == label]
+            home = max(homes, key=lambda part: len(part.sites), default=None)
+            loops = [
+                own.loop
+                for own, visited in zip(self.above if home else (), visits)
+                if own.part is home and set(group[visited]) == {label} and not own.loop.has_gap
+            ]
+            leaves.append(self._united(inside, loops) if home else inside[0])
         if len(leaves) == 1:
             leaves[0] = leaves[0]._replace(part=Part(leaves[0].part.sites))
         self.leaves = leaves
 
-    def _united(self, leaves: list[Leaf], uniting: list[Seen]) -> Leaf:
-        """A loop that was seen in several nested parts is kept once."""
+    def _united(self, leaves: list[Leaf], loops: list[Loop]) -> Leaf:
+        """With the loops of the part that they came from, and any that only a leaf showed."""
         best = max((leaf.part for leaf in leaves), key=lambda part: part.surprise)
-        sites = np.sort(np.concatenate([leaf.part.sites for leaf in leaves]))
-        part, loops = best._replace(sites=sites), list[Loop]()
-        seen = [*uniting, *(own for leaf in leaves for own in leaf.loops if not own.loop.has_gap)]
-        for _, together in groupby(seen, lambda own: id(own.part)):
-            new = [own.loop for own in together]
-            twin = matched(self.members, [own.walk for own in new], [own.walk for own in loops])
-            loops += [own for own, k in zip(new, twin) if k < 0]
-        walks = [sites.searchsorted(own.walk[np.isin(own.walk, sites)]) for own in loops]
-        self.membership[sites] = membership_of(self.sparsity[sites], walks)
+        part = best._replace(sites=np.sort(np.concatenate([leaf.part.sites for leaf in leaves])))
+        small = [own.loop for leaf in leaves for own in leaf.loops if not own.loop.has_gap]
+        twin = matched(self.members, [own.walk for own in small], [own.walk for own in loops])
+        loops = loops + [own for own, k in zip(small, twin) if k < 0]
+        is_inside = np.bincount(part.sites, minlength=len(self.source)) > 0
+        walks = [part.sites.searchsorted(own.walk[is_inside[own.walk]]) for own in loops]
+        self.membership[part.sites] = membership_of(self.sparsity[part.sites], walks)
         return Leaf(part, [Seen(own, part) for own in loops])
 
     def force(self, count: int, team: Team) -> None:

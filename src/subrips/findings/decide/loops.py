@@ -28,7 +28,8 @@ class Loop(NamedTuple):
     death: float  # ...and about that at which its hole is filled.
     strength: float
     surprise: float
-    has_gap: bool = False
+    has_gap: bool
+    is_even: bool  # Whether its hole is deeper than any valley along it.
 
 
 def levels_of(sample: Sample) -> list[int]:
@@ -74,16 +75,16 @@ def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[
             surprise = min(surprise, null.surprise("loops", own, size * seen / level, seen))
             surprise = surprise if seen >= PASSES else -np.inf
         has_gap = surprise >= needed and _has_gap(sample, walk, alpha)
-        return Loop(
-            walk, max(sparsest, step), death * shorter, math.sqrt(2 * own), surprise, has_gap
-        )
+        is_even = math.sqrt(death) * math.sqrt(np.sort(core[walk])[len(walk) // 10]) >= sparsest
+        ends = max(sparsest, step), death * shorter
+        return Loop(walk, *ends, math.sqrt(2 * own), surprise, has_gap, bool(is_even))
 
     hope = null.surprise("loops", ratio * _most_steps(level), size, level)
     for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]:
         loop = tested(paths.closing(int(found.born[bar])), found.death[bar])
         for walk in _round_the_hole(sample, found, paths, bar) if loop.surprise >= needed else ():
             if (tight := tested(walk, found.death[bar])).surprise >= needed and not tight.has_gap:
-                loop = loop._replace(walk=tight.walk, has_gap=False)
+                loop = loop._replace(walk=tight.walk, has_gap=False, is_even=tight.is_even)
                 break
         loops.append(loop)
     return sorted(loops, key=lambda loop: -loop.surprise)

@@ -7,7 +7,7 @@ fifth of the runs exceed, and their mean excess. Beyond that the tail is taken t
 
 import json
 import math
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +23,21 @@ def _table() -> dict[str, Any]:
 
 
 def surprise(kind: str, evidence: Any, size: float, level: float = 1) -> Any:
-    """Minus the logarithm of the number of bars with so much evidence that noise is expected to have.
+    """Minus the logarithm of the expected number of bars with so much evidence in noise.
 
     Unlike a p-value it does not round to zero, so it orders the findings.
     """
-    return surprise_in(_table()[kind], evidence, size, level)
+    start, scale = _line(kind, size, level)
+    return (evidence - start) / scale
 
 
-def surprise_in(table: dict[str, Any], evidence: Any, size: float, level: float) -> Any:
+@lru_cache(4096)
+def _line(kind: str, size: float, level: float) -> tuple[float, float]:
+    return line_of(_table()[kind], size, level)
+
+
+def line_of(table: dict[str, Any], size: float, level: float) -> tuple[float, float]:
+    """The evidence that has the surprise 0, and how much more adds 1 to it."""
     sizes, place, levels = np.log(table["sizes"]), math.log(max(size, 1)), np.log(table["levels"])
 
     def at_size(row: list[float], grows: bool) -> float:
@@ -41,7 +48,7 @@ def surprise_in(table: dict[str, Any], evidence: Any, size: float, level: float)
         np.interp(math.log(level), levels, [at_size(row, name == "start") for row in table[name]])
         for name in ("start", "scale")
     )
-    return (evidence - start) / scale - math.log(-math.log1p(-TAIL) * table["searches"])
+    return float(start + scale * math.log(-math.log1p(-TAIL) * table["searches"])), float(scale)
 
 
 def p_value(surprise: float) -> float:

@@ -25,7 +25,7 @@ class Examined(NamedTuple):
 
     split: Split | None
     sparsity: np.ndarray
-    loops: list[Loop]  # The significant ones. With a split, those that run through several sides.
+    loops: list[Loop]  # The significant ones.
     best_cut: Split | None = None  # The best of those that are not significant, as is the next.
     best_loop: Loop | None = None
 
@@ -43,8 +43,6 @@ def examine(
     if sides and len(sides.surprise) < 3 and not _touch(sample, sides):
         return Examined(sides, sparsity, [])
     loops, best_loop = loops_of(sample, test.alpha, each)
-    if sides:
-        loops = [loop for loop in loops if np.ptp(sides.labels[loop.walk])]
     return Examined(sides, sparsity, loops, best_cut, best_loop)
 
 

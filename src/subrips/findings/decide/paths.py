@@ -30,21 +30,19 @@ class Paths:
     def round(self, centre: np.ndarray, present: int) -> np.ndarray:
         """In the plane, a cycle of the first so many edges that goes once round a point, if any."""
         ray = self._plane, float(centre[0]), float(centre[1])
-        ends, reach = self.skeleton.ends, CELL_REACH * self.skeleton.value[present - 1]
+        reach = CELL_REACH * self.skeleton.value[present - 1]
         east, north = (self._plane - centre).T
         beside = np.flatnonzero((north > 0) & (north <= reach) & (east >= -reach))
         beside = beside[np.argsort(east[beside], kind="stable")][:_TRIED]
-        wall: list[tuple[float, int]] = []
-        for x in beside:
-            edges = self.skeleton.edge[self.skeleton.start[x] : self.skeleton.start[x + 1]]
-            across = (int(e) for e in edges[edges < present] if crosses(ray, *ends[e]))
-            if (edge := next(across, None)) is not None:
-                if wall and east[x] > wall[0][0] + reach:  # The first wall ends here.
-                    if len(cycle := self._cycle(min(e for _, e in wall), present, ray)):
-                        return cycle
-                    wall = []
-                wall.append((east[x], edge))
-        return self._cycle(min(e for _, e in wall), present, ray) if wall else beside[:0]
+        earliest = np.empty_like(beside)
+        _earliest(self.skeleton, ray, beside, present, earliest)
+        places, edges = east[beside[earliest >= 0]], earliest[earliest >= 0]
+        while len(edges):
+            is_wall = places <= places[0] + reach
+            if len(cycle := self._cycle(int(edges[is_wall].min()), present, ray)):
+                return cycle
+            places, edges = places[~is_wall], edges[~is_wall]
+        return edges
 
     def _cycle(self, edge: int, present: int, ray: Ray) -> np.ndarray:
         return self._room[2][: _shortest(self.skeleton, (edge, present), ray, self._room)].copy()
@@ -57,6 +55,18 @@ def crosses(ray: Ray, x: int, y: int) -> bool:
     if (one > 0) == (other > 0):
         return False
     return ((plane[x, 0] - east) * other > one * (plane[y, 0] - east)) == (other > 0)
+
+
+@kernel
+def _earliest(
+    skeleton: Skeleton, ray: Ray, some: np.ndarray, present: int, out: np.ndarray
+) -> None:
+    """For some landmarks, the first of the edges present that crosses the ray, or -1."""
+    for place in range(len(some)):
+        x, out[place] = some[place], -1
+        for k in range(skeleton.start[x], skeleton.start[x + 1]):
+            if out[place] < 0 and skeleton.edge[k] < present and crosses(ray, x, skeleton.other[k]):
+                out[place] = skeleton.edge[k]
 
 
 @kernel

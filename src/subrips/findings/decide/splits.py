@@ -67,6 +67,8 @@ def fronts(
     own = np.flatnonzero((basin > 0) & (core <= saddle))
     for rank, column in enumerate(sample.graph.neighbour.T):
         own = own[~is_facing[own] & (rank < 2 * counts[basin[own]])]
+        if not len(own):
+            break
         other = column[own]
         is_facing[own] = (basin[other] != basin[own]) & (core[other] <= saddle[own])
     return np.bincount(basin[is_facing], minlength=len(seeds))[1:] / counts[1:-1]

@@ -1,7 +1,5 @@
 """Which clusters are only denser stretches of a loop."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...metric.members import Members, distances_of
@@ -27,7 +25,6 @@ def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
     return float(np.sqrt(max((np.quantile(off, 0.75) / unit) ** 2 - noise, 0) / (1 - noise)))
 
 
-def stretches(members: Members, visited: Sequence[np.ndarray], walk: np.ndarray) -> bool:
-    """Whether the clusters that a loop runs through are its stretches: most are thin."""
-    thin = sum(len(own) for own in visited if thickness(members, own, walk) <= THIN)
-    return 3 * thin > 2 * sum(map(len, visited))
+def are_stretches(sizes: np.ndarray, thicknesses: np.ndarray) -> bool:
+    """Whether the clusters that a loop runs through are its stretches: most of them are thin."""
+    return bool(3 * sizes[thicknesses <= THIN].sum() > 2 * sizes.sum())
