@@ -33,12 +33,6 @@ def pop(heap: np.ndarray, size: int) -> int:
 
 
 @helper
-def replace_least(heap: np.ndarray, size: int, key: int) -> None:
-    """Put `key` in the place of the least of the first `size` entries."""
-    _sink(heap, size, 0, key)
-
-
-@helper
 def push(heap: np.ndarray, size: int, key: int) -> None:
     """Add an entry to the first `size`."""
     hole = whole(size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel
-from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, distances
+from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, powers
 
 # A relative error that covers the rounding in a few distances added up, in any dimension.
 ROUNDING = 1e-9
@@ -102,19 +102,47 @@ def blocks_within(members: Members, distance: float) -> Iterator[np.ndarray]:
 @helper
 def measure(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
     """Put the distances from the centre of `x` to those of `low:high` at the start of `out`."""
-    if members.kind == MATRIX:
+    measure_powers(members, x, low, high, out)
+    if members.kind == EUCLIDEAN:
         for k in range(high - low):
-            out[k] = members.table[at(members.place[x]), at(members.place[at(low + k)])]
-    elif not len(members.period):
-        distances(members.kind, members.table, x, low, high, out)
-    else:
-        for k in range(high - low):
-            out[k] = apart(members, x, low + k)
+            out[k] = np.sqrt(out[k])
+
+
+@helper
+def measure_powers(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
+    """Like `measure`, but Euclidean distances stay squared. Those take four axes in one pass."""
+    table, count = members.table, high - low
+    if members.kind == MATRIX or len(members.period):
+        for k in range(count):
+            out[k] = _power(members, x, low + k)
+        return
+    if members.kind != EUCLIDEAN:
+        powers(members.kind, table, x, low, high, out)
+        return
+    for k in range(count):
+        out[k] = 0.0
+    for axis in range(0, len(table) - 3, 4):
+        a, b, c, d = table[axis], table[axis + 1], table[axis + 2], table[axis + 3]
+        own = a[at(x)], b[at(x)], c[at(x)], d[at(x)]
+        for k in range(count):
+            y = at(low + k)
+            total = out[k] + (a[y] - own[0]) ** 2 + (b[y] - own[1]) ** 2
+            out[k] = total + (c[y] - own[2]) ** 2 + (d[y] - own[3]) ** 2
+    for axis in range(len(table) & ~3, len(table)):
+        origin = table[axis, at(x)]
+        for k in range(count):
+            out[k] += (table[axis, at(low + k)] - origin) ** 2
 
 
 @helper
 def apart(members: Members, x: int, y: int) -> float:
     """One distance, to the last bit as `measure` gives it."""
+    power = _power(members, x, y)
+    return np.sqrt(power) if members.kind == EUCLIDEAN else power
+
+
+@helper
+def _power(members: Members, x: int, y: int) -> float:
     if members.kind == MATRIX:
         return members.table[at(members.place[at(x)]), at(members.place[at(y)])]
     power = 0.0
@@ -123,7 +151,7 @@ def apart(members: Members, x: int, y: int) -> float:
         if len(members.period):
             gap = min(gap, members.period[axis] - gap)
         power = add_axis(members.kind, power, gap)
-    return np.sqrt(power) if members.kind == EUCLIDEAN else power
+    return power
 
 
 def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.ndarray:

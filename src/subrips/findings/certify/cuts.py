@@ -120,7 +120,7 @@ def _cross(
             home, count, steps = x >> 6, 0, steps + len(outside) * axes
             for slot in range(len(outside)):
                 near[count] = slot
-                count += distance_between_boxes(members, boxes, home, outside[slot]) <= reach
+                count += distance_between_boxes(members, boxes, home, boxes, outside[slot]) <= reach
         for slot in near[:count]:
             block, steps = outside[slot], steps + axes
             if distance_to_box(members, x, boxes, block) <= reach:

@@ -20,6 +20,7 @@ from .modes import Sample, root_of
 # These set only how closely the edges follow the Rips filtration, and what that costs.
 _JOINED, _CLAIMED, _ALL_JOINED = 32, 3, 128
 _TIE = 1e-7  # Of the edges that appear with a landmark, the shorter come first.
+_RUN = 1 << 17  # Edges that are measured at once.
 
 
 class Skeleton(NamedTuple):
@@ -58,10 +59,46 @@ def _claim(graph: Graph, order: np.ndarray, claimed: int, home: np.ndarray) -> N
                 home[x] = y
 
 
-def _distinct(keys: np.ndarray) -> np.ndarray:
-    """Several times as fast as `np.unique`, which may hash."""
-    keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) != 0]
+def _distinct(pairs: list[np.ndarray], size: int, budget: Budget) -> np.ndarray:
+    """The different pairs of different landmarks, in two rows. It uses up the list."""
+    start = np.zeros(size + 2, np.int64)
+    greater = budget.empty(sum(own.shape[1] for own in pairs), np.int32)
+    for own in pairs:
+        _file(own, start[2:], greater[:0])
+    np.cumsum(start, out=start)
+    while pairs:
+        _file(pairs.pop(), start[1:], greater)
+    counts = np.empty(size, np.int64)
+    count = _drop_repeats(start, greater, np.full(size, -1, np.int32), counts)
+    budget.spend(8 * len(greater))
+    found = budget.empty(2 * count, np.int32).reshape(2, count)
+    found[0], found[1] = np.repeat(np.arange(size, dtype=np.int32), counts), greater[:count]
+    return found
+
+
+@kernel
+def _file(pairs: np.ndarray, free: np.ndarray, greater: np.ndarray) -> None:
+    """Put each pair's greater end in the list of its lesser. With no lists, only count them."""
+    for k in range(pairs.shape[1]):
+        x, y = min(pairs[0, k], pairs[1, k]), max(pairs[0, k], pairs[1, k])
+        if len(greater):
+            greater[at(free[at(x)])] = y
+        free[at(x)] += 1
+
+
+@kernel
+def _drop_repeats(
+    start: np.ndarray, greater: np.ndarray, met: np.ndarray, counts: np.ndarray
+) -> int:
+    kept = 0
+    for x in range(len(counts)):
+        met[x], before = x, kept
+        for k in range(start[x], start[x + 1]):
+            greater[at(kept)] = y = greater[at(k)]
+            kept += met[at(y)] != x
+            met[at(y)] = x
+        counts[x] = kept - before
+    return kept
 
 
 def _pairs(members: Members, core: np.ndarray, budget: Budget) -> np.ndarray:
@@ -70,24 +107,24 @@ def _pairs(members: Members, core: np.ndarray, budget: Budget) -> np.ndarray:
     That one then dominates it, so a cycle is filled no later than its image in the coarser net.
     """
     m = len(core)
-
-    def keys(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return _distinct((np.minimum(one, other) * m + np.maximum(one, other))[one != other])
-
-    left, found, inherited = np.arange(m), [], np.empty(0, np.int64)
+    left, found, coarse = np.arange(m, dtype=np.int32), [], np.empty((2, 0), np.int32)
     while len(left) > _ALL_JOINED:
         graph = graph_of(members.taken(left), _JOINED, in_turn(budget), budget)
-        home = np.arange(m)
+        home = np.arange(m, dtype=np.int32)
         home[left] = left[net(graph, core[left], _CLAIMED)]
-        own = keys(np.repeat(left, _JOINED), left[graph.neighbour.ravel()])
-        one, other = np.divmod(_distinct(np.r_[own, inherited]), m)
-        found += [own, keys(np.r_[home[one], home[other]], np.r_[other, one])]
-        found.append(inherited := keys(home[one], home[other]))
+        own = [np.array([np.repeat(left, _JOINED), left.take(graph.neighbour.ravel())]), coarse]
+        del graph
+        pairs = _distinct(own, m, budget)
+        homes = home.take(pairs)
+        own = [pairs, np.array([pairs[0], homes[1]]), np.array([homes[0], pairs[1]])]
+        found.append(_distinct(own, m, budget))
+        coarse = _distinct([homes], m, budget)
+        del pairs, homes
         if (home[left] == left).all():  # No two are at a finite distance.
             left = left[:0]
         left = left[home[left] == left]
-    found.append(keys(np.repeat(left, len(left)), np.tile(left, len(left))))
-    return np.column_stack(np.divmod(_distinct(np.concatenate(found)), m))
+    found += [coarse, np.array([np.repeat(left, len(left)), np.tile(left, len(left))])]
+    return _distinct(found, m, budget)
 
 
 def shortening(level: int) -> float:
@@ -95,24 +132,54 @@ def shortening(level: int) -> float:
 
 
 def _skeleton(members: Members, core: np.ndarray, level: int, budget: Budget) -> Skeleton:
-    ends = _pairs(members, core, budget)
-    budget.hold(ends, 6 * ends.nbytes)
-    length = distances_of(members, *ends.T) / shortening(level)
-    value = np.maximum(length, np.maximum(core[ends[:, 0]], core[ends[:, 1]]))
-    value += _TIE * length
-    order = np.argsort(value)[: np.count_nonzero(value < np.inf)]
-    ends = ends[order]
-    by_end = np.sort(ends.ravel() << 32 | np.arange(ends.size)) & 0xFFFFFFFF
-    start = np.r_[0, np.bincount(ends.ravel(), minlength=len(core)).cumsum()]
-    return Skeleton(ends, value[order], length[order], start, ends.ravel()[by_end ^ 1], by_end >> 1)
+    pairs = _pairs(members, core, budget)
+    length, value = (budget.empty(pairs.shape[1], np.float64) for _ in range(2))
+    for low in range(0, len(value), _RUN):
+        own = slice(low, low + _RUN)
+        length[own] = distances_of(members, *pairs[:, own]) / shortening(level)
+        value[own] = np.maximum(length[own], core.take(pairs[:, own]).max(axis=0))
+        value[own] += _TIE * length[own]
+        budget.spend(_RUN * members.axes)
+    count = int(np.count_nonzero(value < np.inf))
+    order = np.argsort(value)[:count]
+    budget.hold(order, order.nbytes)
+    value = value.take(order, out=budget.empty(count, np.float64), mode="clip")
+    length = length.take(order, out=budget.empty(count, np.float64), mode="clip")
+    ends, start = (
+        budget.empty(2 * count, np.int32).reshape(-1, 2),
+        np.zeros(len(core) + 1, np.int64),
+    )
+    ends[:, 0], ends[:, 1] = pairs[0].take(order), pairs[1].take(order)
+    del pairs, order
+    other, edge = (budget.empty(2 * count, np.int32) for _ in range(2))
+    _list_edges(skeleton := Skeleton(ends, value, length, start, other, edge))
+    budget.spend(64 * count)
+    return skeleton
+
+
+@kernel
+def _list_edges(skeleton: Skeleton) -> None:
+    """Each landmark's list is filled from its end, so `start` arrives at its beginning."""
+    ends, _, _, start, other, edge = skeleton
+    for e in range(len(ends)):
+        start[at(ends[e, 0])] += 1
+        start[at(ends[e, 1])] += 1
+    for x in range(1, len(start)):
+        start[x] += start[x - 1]
+    for e in range(len(ends) - 1, -1, -1):
+        for side in range(2):
+            k = start[at(ends[e, side])] = start[at(ends[e, side])] - 1
+            other[at(k)], edge[at(k)] = ends[e, 1 - side], e
 
 
 class _Sweep(NamedTuple):
     parent: np.ndarray
     via: np.ndarray  # For each landmark, its edge to the first end of the edge at hand, or -1.
+    is_open: np.ndarray  # For each landmark, whether an edge at it may have a class other than 0.
+    has_apex: np.ndarray  # For each edge, whether it comes with a triangle.
     triangle: np.ndarray
-    killer: np.ndarray  # For each edge, the later edge and the apex that fill its cycle, or -1.
-    state: np.ndarray  # The next edge, and how many cycles are open.
+    ended: np.ndarray  # A row for each cycle that is filled: its edge, a later one, and an apex.
+    state: np.ndarray  # The next edge, and the number of those rows.
 
 
 def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycles:
@@ -121,17 +188,23 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
     landmarks = np.flatnonzero(home == np.arange(len(home)))
     skeleton = _skeleton(sample.members.taken(landmarks), core[landmarks], level, budget)
     m, count = len(landmarks), len(skeleton.value)
+    via, has_apex = np.full(m, -1, np.int32), budget.full(count, False, np.bool_)
+    for low in range(0, m, _RUN // 8):
+        _find_apexes(skeleton, low, min(low + _RUN // 8, m), via, has_apex)
+        budget.spend(64 * _RUN)
+    ended = budget.empty(3 * (count - np.count_nonzero(has_apex)), np.int32).reshape(-1, 3)
+    scratch = np.empty(3, np.int32), ended, np.zeros(2, np.int64)
+    sweep = _Sweep(np.arange(m), via, np.zeros(m, np.bool_), has_apex, *scratch)
     quotient = echelon.free(count, count + 64, budget)
-    killer = budget.full(2 * count, -1, np.int64).reshape(-1, 2)
-    sweep = _Sweep(
-        np.arange(m), np.full(m, -1), np.empty(3, np.int32), killer, np.zeros(2, np.int64)
-    )
     while sweep.state[0] < count:
         if (steps := _reduce(skeleton, quotient, sweep)) == NO_ROOM:
             quotient = echelon.enlarged(quotient, budget)
         budget.spend(max(steps, 0))
-    born = np.flatnonzero((killer[:, 0] >= 0) | (quotient.length == ALIVE))
-    edge, apex = killer[born].T
+    alive = np.flatnonzero(quotient.length == ALIVE)
+    bars = np.vstack(
+        [ended[: sweep.state[1]], np.pad(alive[:, None], ((0, 0), (0, 2)), constant_values=-1)]
+    )
+    born, edge, apex = bars[np.argsort(bars[:, 0])].T
     filling = np.where(edge[:, None] >= 0, np.column_stack([skeleton.ends[edge], apex]), -1)
     death = np.where(edge >= 0, skeleton.value[edge], np.inf)
     kept = death > skeleton.value[born] * (1 + 2 * _TIE)
@@ -139,44 +212,83 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
 
 
 @kernel
+def _find_apexes(skeleton: Skeleton, low: int, high: int, via: np.ndarray, out: np.ndarray) -> None:
+    """By landmark and not by edge, so that the lists which are read stay in the cache."""
+    _, _, _, start, other, edge = skeleton
+    for x in range(low, high):
+        for k in range(start[x], start[x + 1]):
+            y, e = other[at(k)], edge[at(k)]
+            if y > x:
+                j = start[at(y)]
+                while edge[at(j)] < e and via[at(other[at(j)])] < 0:
+                    j += 1
+                out[at(e)] = edge[at(j)] < e
+            via[at(y)] = e
+        for k in range(start[x], start[x + 1]):
+            via[at(other[at(k)])] = -1
+
+
+@kernel
 def _reduce(skeleton: Skeleton, quotient: Quotient, sweep: _Sweep) -> int:
-    """Add edges, each with its triangles. An edge that found no room can be added again."""
-    parent, via, _, _, state = sweep
+    """Add edges, each with its triangles. An edge that found no room can be added again.
+
+    Where all the edges at both ends have the class 0, so has one that comes with a triangle.
+    """
+    parent, via, is_open, has_apex, _, _, state = sweep
     steps = 0
     while state[0] < len(skeleton.value) and steps < STEPS_PER_CALL:
-        e = state[0]
+        e, steps = state[0], steps + 8
         x, y = skeleton.ends[e, 0], skeleton.ends[e, 1]
-        one, other = root_of(parent, x), root_of(parent, y)
-        if one != other:
-            parent[one], quotient.length[e] = other, 0
+        if not has_apex[e]:
+            one, other = root_of(parent, x), root_of(parent, y)
+            if one != other:
+                parent[one], quotient.length[e] = other, 0
+        elif not (is_open[at(x)] or is_open[at(y)]):
+            quotient.length[e] = 0
         else:
             end = skeleton.start[x]
-            while skeleton.edge[end] < e:
-                via[at(skeleton.other[end])], end = skeleton.edge[end], end + 1
+            while skeleton.edge[at(end)] < e:
+                via[at(skeleton.other[at(end)])], end = skeleton.edge[at(end)], end + 1
             has_room = _fill(skeleton, quotient, sweep, e, y)
             for k in range(skeleton.start[x], end):
-                via[at(skeleton.other[k])] = -1
+                via[at(skeleton.other[at(k)])] = -1
             if not has_room:
                 return NO_ROOM
-            state[1] += quotient.length[e] == ALIVE
-            steps += 4 * (end - skeleton.start[x])
+            for z in (x, y):
+                if is_open[at(z)] and not quotient.length[e]:
+                    is_open[at(z)] = _has_class(skeleton, quotient, z, e)
+            steps += 8 * (end - skeleton.start[x])
+        if quotient.length[e]:
+            is_open[at(x)] = is_open[at(y)] = True
         state[0] += 1
     return steps
 
 
 @helper
+def _has_class(skeleton: Skeleton, quotient: Quotient, x: int, e: int) -> bool:
+    """Whether an edge at `x` that is older than `e` may have a class other than 0."""
+    k = skeleton.start[x]
+    while skeleton.edge[at(k)] < e:
+        if normal_form(quotient, skeleton.edge, k, whole(1)):
+            return True
+        k += 1
+    return False
+
+
+@helper
 def _fill(skeleton: Skeleton, quotient: Quotient, sweep: _Sweep, e: int, y: int) -> bool:
-    _, via, triangle, killer, state = sweep
+    _, via, _, _, triangle, ended, state = sweep
     k = skeleton.start[y]
-    while skeleton.edge[k] < e and (state[1] or quotient.length[e] == ALIVE):
-        if via[at(skeleton.other[k])] >= 0:
-            triangle[0], triangle[1], triangle[2] = e, skeleton.edge[k], via[at(skeleton.other[k])]
+    while skeleton.edge[at(k)] < e:
+        apex = skeleton.other[at(k)]
+        if via[at(apex)] >= 0:
+            triangle[0], triangle[1], triangle[2] = e, skeleton.edge[at(k)], via[at(apex)]
             size = normal_form(quotient, triangle, whole(0), whole(3))
-            ended = eliminate(quotient, size) if size > 0 else e
-            if min(size, ended) == NO_ROOM:
+            youngest = eliminate(quotient, size) if size > 0 else e
+            if min(size, youngest) == NO_ROOM:
                 return False
-            if ended != e:
-                killer[ended, 0], killer[ended, 1] = e, skeleton.other[k]
-                state[1] -= 1
+            if youngest != e:
+                ended[state[1], 0], ended[state[1], 1], ended[state[1], 2] = youngest, e, apex
+                state[1] += 1
         k += 1
     return True
