@@ -12,7 +12,7 @@ import numpy as np
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel, whole
 from .distances import EUCLIDEAN, MATRIX, add_axis
-from .members import ROUNDING, Members, distances_from, measure_powers
+from .members import ROUNDING, Members, distances_from, measure_if_near
 
 # Calls `function(item, budget)` for each item, perhaps side by side, and gives the results in order.
 Each = Callable[[Callable[[Any, Budget], Any], Iterable[Any]], Iterable[Any]]
@@ -183,19 +183,10 @@ def _search(
 def _gather(members: Members, x: int, block: int, lists: _Lists, q: int) -> None:
     """List those of a block whose keys are below the limit. No branch depends on a distance."""
     keys, row, low, limit = lists.keys[q], lists.row, 64 * block, lists.limit[q]
-    length, bits = min(64, len(members.weights) - low), row.view(np.int64)
-    measure_powers(members, x, low, low + length, row)
+    length = measure_if_near(members, x, block, _WIDER * lists.limit.view(np.float64)[q], row)
     if x >> 6 == block:
         row[x & 63] = np.inf
-    bound, near = _WIDER * lists.limit.view(np.float64)[q], 0
-    if members.kind == EUCLIDEAN:
-        for k in range(length):
-            near += row[k] <= bound * bound
-        if not near:
-            return
-        for k in range(length):
-            row[k] = np.sqrt(row[k])
-    size = lists.size[q]
+    size, bits = lists.size[q], row.view(np.int64)
     for k in range(length):
         keys[at(size)] = key = bits[k] & ~_NUMBER | low + k
         size += key < limit

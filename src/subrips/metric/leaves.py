@@ -47,15 +47,22 @@ class Leaves:
         return KDTree(self.boxes[:, 0] + (self.boxes[:, 1] - self.boxes[:, 0]) / 2)
 
 
+def stable_order(values: np.ndarray) -> np.ndarray:
+    """NumPy's unstable sort is several times as fast, and the same where nothing is tied."""
+    order = values.argsort()
+    rising = values[order]
+    return values.argsort(kind="stable") if (rising[1:] == rising[:-1]).any() else order
+
+
 def compact_order(table: np.ndarray) -> np.ndarray:
     """The columns in the order of the leaves of a k-d tree, so that each block of 64 is compact."""
-    order = np.arange(table.shape[1])
+    table, order = np.ascontiguousarray(table), np.arange(table.shape[1])
     pending = [order]
     while pending:
         if len(part := pending.pop()) > 64:
-            coordinates = table[:, part]
-            widest = coordinates[np.ptp(coordinates, axis=1).argmax()]
-            part[:] = part[np.argsort(widest, kind="stable")]
+            coordinates = table.take(part, axis=1)
+            widest = coordinates[(coordinates.max(axis=1) - coordinates.min(axis=1)).argmax()]
+            part[:] = part[stable_order(widest)]
             middle = (len(part) + 127) // 128 * 64
             pending += [part[:middle], part[middle:]]
     return order

@@ -14,6 +14,7 @@ from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, powers
 ROUNDING = 1e-9
 
 _RUN = 256  # The coordinates of so many members stay in the cache.
+_UNDERFLOW = 1e-300  # Below this a square loses digits.
 
 
 class Members(NamedTuple):
@@ -102,14 +103,31 @@ def blocks_within(members: Members, distance: float) -> Iterator[np.ndarray]:
 @helper
 def measure(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
     """Put the distances from the centre of `x` to those of `low:high` at the start of `out`."""
-    measure_powers(members, x, low, high, out)
+    _measure_powers(members, x, low, high, out)
     if members.kind == EUCLIDEAN:
         for k in range(high - low):
             out[k] = np.sqrt(out[k])
 
 
 @helper
-def measure_powers(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
+def measure_if_near(members: Members, x: int, block: int, reach: float, out: np.ndarray) -> int:
+    """`measure` a block and return its length. It may be 0 if none of it is within reach."""
+    length = min(64, len(members.weights) - 64 * block)
+    _measure_powers(members, x, 64 * block, 64 * block + length, out)
+    bound, near = (
+        reach * reach * (1 + ROUNDING) + _UNDERFLOW if members.kind == EUCLIDEAN else reach,
+        0,
+    )
+    for k in range(length):
+        near += out[k] <= bound
+    if near and members.kind == EUCLIDEAN:
+        for k in range(length):
+            out[k] = np.sqrt(out[k])
+    return length if near else 0
+
+
+@helper
+def _measure_powers(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
     """Like `measure`, but Euclidean distances stay squared. Those take four axes in one pass."""
     table, count = members.table, high - low
     if members.kind == MATRIX or len(members.period):
@@ -175,11 +193,9 @@ def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> No
 
 def distances_of(members: Members, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The distance of each pair. The two arrays are broadcast against each other."""
-    first, second = np.broadcast_arrays(first, second)
-    out = np.empty(first.shape)
-    _distances_of(
-        members, *(side.astype(np.int64).ravel() for side in (first, second)), out.ravel()
-    )
+    pairs = np.empty((2, *np.broadcast(first, second).shape), np.int64)
+    pairs[0], pairs[1], out = first, second, np.empty(pairs.shape[1:])
+    _distances_of(members, *pairs.reshape(2, -1), out.ravel())
     return out
 
 

@@ -10,7 +10,7 @@ from . import matrices, pairwise
 from .cloud import Cloud
 from .distances import MATRIX
 from .drawn import by_scaling
-from .leaves import compact_order
+from .leaves import compact_order, stable_order
 from .members import Members, distances_from
 from .units import Unit, axes_of
 
@@ -99,7 +99,7 @@ def _distinct(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     key = np.zeros(table.shape[1])
     for factor, axis in zip(np.random.default_rng(0).uniform(1, 2, len(table)), table):
         key += factor * axis
-    order = np.argsort(key, kind="stable")
+    order = stable_order(key)
     # Equal columns have equal keys. Where others come between them, they merely stay apart.
     is_new = np.zeros(len(order), np.bool_)
     is_new[0] = True

@@ -6,6 +6,7 @@ docs/method.md has the proof, and that for loops inside the part.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +15,17 @@ from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
 from ...metric.distances import MATRIX
 from ...metric.graph import Boxes, boxes_of, distance_between_boxes, distance_to_box
-from ...metric.members import ROUNDING, Members, apart, distances_of, lengths, measure
+from ...metric.leaves import stable_order
+from ...metric.members import ROUNDING, Members, apart, distances_of, lengths, measure_if_near
 from ...metric.sites import Sites
 from .radii import Bar, Bars, radii_between
 
 # These bound only the work. A radius that would take more is left out.
 _MOST_EDGES, _EDGES_EACH, _MOST_STEPS, _MOST_GROWN = 1 << 18, 256, 4e9, 600
 _PAST_ITS_BEST = 0.8
-_AHEAD = 1.3  # Edges are listed up to this factor beyond the diameter at hand.
+_AHEAD = 2.0  # Edges are listed up to this factor beyond the diameter at hand.
 _GONE = 2**62
+_PER_VISIT = 64 * 64  # Edges between two blocks.
 
 
 class Crossing(NamedTuple):
@@ -33,6 +36,22 @@ class Crossing(NamedTuple):
     length: np.ndarray
     weights: np.ndarray
     reach: float
+    is_full: bool  # Whether the next reach has too many.
+
+
+class _Search(NamedTuple):
+    own: np.ndarray
+    side: np.ndarray
+    outside: np.ndarray  # The blocks that may hold the other ends.
+    reach: float
+
+
+class _Listed(NamedTuple):
+    """An end is a position among the own members, and after those among the blocks outside."""
+
+    ends: np.ndarray
+    length: np.ndarray
+    state: np.ndarray  # The next of the own members, the next block, and the number of edges.
 
 
 class Cuts:
@@ -43,51 +62,67 @@ class Cuts:
         firsts = np.arange(0, len(side), 64)
         self._least, self._most = (f.reduceat(side, firsts) for f in (np.minimum, np.maximum))
 
-    def crossing(self, own: np.ndarray, reach: float, budget: Budget) -> Crossing | None:
-        """For the side with these members, rising. None if there are too many edges."""
+    def _outside(self, own: np.ndarray, reach: float) -> np.ndarray:
         members, (low, high), label = self.sites.members, self.boxes, self.side[own[0]]
         outside = np.flatnonzero((self._least != label) | (self._most != label))
-        if members.kind != MATRIX and not len(members.period):
-            homes = own >> 6
-            gaps = np.maximum(low[outside] - high[homes].max(0), low[homes].min(0) - high[outside])
-            near = lengths(np.maximum(gaps, 0).T, members.kind) <= reach * (1 + ROUNDING)
-            outside = outside[near]
-        room = min(_MOST_EDGES, _EDGES_EACH * len(own))
-        ends, length = np.empty((2, room), np.int64), budget.empty(room, np.float64)
-        state, spent = np.zeros(2, np.int64), 0
-        scratch = np.empty(len(outside), np.int64), np.empty(64), state
+        if members.kind == MATRIX or len(members.period):
+            return outside
+        homes = own >> 6
+        gaps = np.maximum(low[outside] - high[homes].max(0), low[homes].min(0) - high[outside])
+        return outside[lengths(np.maximum(gaps, 0).T, members.kind) <= reach * (1 + ROUNDING)]
+
+    def crossing(
+        self, own: np.ndarray, reaches: Sequence[float], budget: Budget
+    ) -> Crossing | None:
+        """For the side with these members, rising, up to the last reach that is affordable, if any.
+
+        In many dimensions a search costs the same at any reach, so one serves several.
+        """
+        members, left, is_full = self.sites.members, list(map(float, reaches)), False
+        outside, room = self._outside(own, left[-1]), min(_MOST_EDGES, _EDGES_EACH * len(own))
+        ends = budget.empty(2 * (room + _PER_VISIT), np.int64).reshape(2, -1)
+        length, state, spent = budget.empty(ends.shape[1], np.float64), np.zeros(3, np.int64), 0
         while len(outside) and state[0] < len(own):
-            search = own, self.side, outside, float(reach)
-            steps = _cross(members, self.boxes, search, (ends, length), scratch)
+            search = _Search(own, self.side, outside, left[-1])
+            steps = _cross(members, self.boxes, search, _Listed(ends, length, state), np.empty(64))
             budget.spend(steps)
             spent += steps
-            if state[1] > room or spent > _MOST_STEPS:
-                return None
-        listed = np.r_[own, (64 * outside[:, None] + np.arange(64)).ravel()]
-        ends, count = ends[:, : state[1]], 2 * state[1]
-        is_met = np.bincount(ends.ravel(), minlength=len(listed)) > 0
-        ends = (is_met.cumsum() - 1)[ends]
-        start = np.r_[0, np.bincount(ends.ravel()).cumsum()]
-        weights = members.weights[listed[is_met]]
-        edges = Crossing(start, np.empty(count, np.int64), np.empty(count), weights, reach)
-        _arrange(np.ascontiguousarray(ends), length, start.copy(), edges)
+            if spent > _MOST_STEPS:
+                return self.crossing(own, left[: len(left) // 2], budget) if left[1:] else None
+            while state[2] > room:
+                if not (left := left[:-1]):
+                    return None
+                kept, is_full = np.flatnonzero(length[: state[2]] <= left[-1]), True
+                ends[:, : len(kept)], length[: len(kept)] = ends.take(kept, axis=1), length[kept]
+                state[2] = len(kept)
+        is_met = np.bincount(ends := ends[:, : state[2]].ravel()) > 0
+        met, ends = np.flatnonzero(is_met), (is_met.cumsum() - 1)[ends]
+        inner, outer = np.split(met, [met.searchsorted(len(own))])
+        outer = 64 * outside[(outer - len(own)) >> 6] + (outer - len(own) & 63)
+        weights = members.weights[np.concatenate([own[inner], outer])]
+        start = np.append(0, np.bincount(ends).cumsum())
+        edges = Crossing(
+            start, np.empty_like(ends), np.empty(len(ends)), weights, left[-1], is_full
+        )
+        _arrange(ends.reshape(2, -1), length, start.copy(), edges)
         return edges
 
     def bound(self, own: np.ndarray, radius: float, budget: Budget) -> int | None:
         """A valid `b` for the side with these members, or None if that would cost too much."""
         diameter = self.sites.diameter(radius) * self.sites.stretch
-        edges = self.crossing(own, diameter, budget)
+        edges = self.crossing(own, [diameter], budget)
         return None if edges is None else degeneracy(edges, diameter)
 
     def bars(self, own: np.ndarray, peak: int, asked: float | None, budget: Budget) -> Bars:
         """What is proven of a cluster, at rising radii until its margin has passed its best."""
         cliques, found, best = Cliques(self.sites, own, peak), {}, 0
+        radii = radii_between(self.sites, *cliques.span, asked)
+        diameters = [self.sites.diameter(radius) * self.sites.stretch for radius in radii]
         edges: Crossing | None = None
-        for radius in radii_between(self.sites, *cliques.span, asked):
-            diameter = self.sites.diameter(radius) * self.sites.stretch
-            for reach in (_AHEAD * diameter, diameter) if asked is None else (diameter,):
-                if edges is None or edges.reach < diameter:
-                    edges = self.crossing(own, reach, budget)
+        for k, (radius, diameter) in enumerate(zip(radii, diameters)):
+            if edges is None or edges.reach < diameter:
+                ahead = [reach for reach in diameters[k:] if reach <= _AHEAD * diameter]
+                edges = self.crossing(own, ahead, budget)
             if edges is None:
                 break
             bar = Bar(cliques.largest(radius), 2 * degeneracy(edges, diameter) + 1)
@@ -97,43 +132,35 @@ class Cuts:
                 found[radius] = bar
             if bar.low > 8 and bar.length < _PAST_ITS_BEST * best:
                 break
+            if edges.is_full and edges.reach <= diameter:
+                break
         return found
 
 
 @kernel
-def _cross(
-    members: Members,
-    boxes: Boxes,
-    search: tuple[np.ndarray, np.ndarray, np.ndarray, float],
-    out: tuple[np.ndarray, np.ndarray],
-    scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
-) -> int:
-    """`state` has the next of the own members, and the number of edges, which may pass the room.
-
-    An end is a position among the own members, and after those among the blocks outside.
-    """
-    (own, side, outside, reach), (ends, length), (near, row, state) = search, out, scratch
-    steps, home, count, axes = 0, -1, 0, 1 + boxes.low.shape[1]
-    while state[0] < len(own) and state[1] <= len(length) and steps < STEPS_PER_CALL:
-        x = own[state[0]]
-        if x >> 6 != home:
-            home, count, steps = x >> 6, 0, steps + len(outside) * axes
-            for slot in range(len(outside)):
-                near[count] = slot
-                count += distance_between_boxes(members, boxes, home, boxes, outside[slot]) <= reach
-        for slot in near[:count]:
-            block, steps = outside[slot], steps + axes
+def _cross(members: Members, boxes: Boxes, search: _Search, to: _Listed, row: np.ndarray) -> int:
+    """The own members of one block visit each block outside, while there is room for all edges."""
+    (own, side, outside, reach), (ends, length, state) = search, to
+    first, last, count, steps, axes = state[0], state[0], state[2], 0, 1 + boxes.low.shape[1]
+    while last < len(own) and own[last] >> 6 == own[first] >> 6:
+        last += 1
+    while first < len(own) and count + _PER_VISIT <= len(length) and steps < STEPS_PER_CALL:
+        slot, block, steps = state[1], outside[state[1]], steps + axes
+        is_near = distance_between_boxes(members, boxes, own[first] >> 6, boxes, block) <= reach
+        for place in range(first, last * is_near):
+            x, steps = own[place], steps + axes
             if distance_to_box(members, x, boxes, block) <= reach:
-                low, high = 64 * block, min(64 * block + 64, len(side))
-                measure(members, x, low, high, row)
                 steps += 16 * axes
-                for k in range(high - low):
-                    if row[k] <= reach and side[at(low + k)] != side[x]:
-                        place = min(state[1], len(length) - 1)
-                        ends[0, place], ends[1, place] = state[0], len(own) + 64 * slot + k
-                        length[place] = row[k]
-                        state[1] += 1
-        state[0] += 1
+                for k in range(measure_if_near(members, x, block, reach, row)):
+                    if row[k] <= reach and side[at(64 * block + k)] != side[x]:
+                        ends[0, count], ends[1, count] = place, len(own) + 64 * slot + k
+                        length[count], count = row[k], count + 1
+        state[1] += 1
+        if state[1] == len(outside):
+            first, state[1] = last, 0
+            while last < len(own) and own[last] >> 6 == own[first] >> 6:
+                last += 1
+    state[0], state[2] = first, count
     return steps
 
 
@@ -184,7 +211,7 @@ class Cliques:
     def __init__(self, sites: Sites, own: np.ndarray, peak: int) -> None:
         self.sites, members = sites, sites.members
         away = distances_of(members, np.int64(peak), own)
-        order = np.argsort(away, kind="stable")
+        order = stable_order(away)
         self._away, self._total = away[order], np.cumsum(members.weights[own[order]])
         near = own[order[:_MOST_GROWN]]
         self._near = near[np.argsort(distances_of(members, near[:, None], near[:16]).sum(axis=1))]
