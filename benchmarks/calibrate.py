@@ -24,7 +24,7 @@ PLAN = {
     "needle": {16: 500, 32: 500, 64: 500, 128: 500, 256: 400, 1024: 200, 4096: 40},
     "bulk": {16: 500, 32: 500, 64: 500, 128: 500, 256: 400, 1024: 200, 4096: 40},
 }
-LEAST_SCALE = 0.5  # Where noise shows next to nothing, its tail cannot be measured.
+LEAST_SCALE = 0.3  # Where noise shows next to nothing, its tail cannot be measured.
 
 
 def fitted(sizes, runs):

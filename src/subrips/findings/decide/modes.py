@@ -3,7 +3,7 @@
 At the *level* k, a member is present from the distance at which it has k points around it, and
 present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle, which
 has k points within that distance. The lesser piece's peak has `high` points within the same one.
-At most twice the piece counts: in many dimensions, one central point is near very many.
+In many dimensions one central point is near very many, so its neighbours must have that count too.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from ...metric.members import Members, apart
 from .constants import LEVELS
 
 _MOST_COUNTED = 4096  # Beyond so many members round a peak, no p-value changes.
+_CONFIRMING, _CERTAIN = 5, 10.0  # So many neighbours are counted, each up to this strength.
 _FOLLOWED = 12  # A ball is searched through so many neighbours of each member.
 _OPEN = 1 - 1e-7  # A ball leaves out its rim, where a grid has many points at once.
 
@@ -69,6 +70,7 @@ class _Ball(NamedTuple):
     queue: np.ndarray
     is_seen: np.ndarray
     mass: np.ndarray  # Of each source.
+    counts: np.ndarray  # Of the neighbours that confirm a peak.
 
 
 def sample_of(members: Members, source: np.ndarray, each: Each, budget: Budget) -> Sample:
@@ -174,8 +176,9 @@ def modes(sample: Sample, tree: Forest, mass: float, budget: Budget) -> Modes:
     """Those of the level at which `tree` was made. The eldest is first, then the strongest."""
     m, weights = len(sample.source), sample.members.weights
     pieces = _Pieces(np.arange(m), weights.astype(np.int64), np.arange(m), cores(sample, 4 * mass))
-    ball = _Ball(np.empty(m, np.int64), np.zeros(m, np.bool_), np.zeros(sample.source.max() + 1))
-    out = budget.empty(4 * len(tree.length), np.float64).reshape(-1, 4)
+    masses = np.zeros(sample.source.max() + 1)
+    ball = _Ball(np.empty(m, np.int64), np.zeros(m, np.bool_), masses, np.empty(_CONFIRMING))
+    out = budget.empty(4 * m, np.float64).reshape(-1, 4)
     peaks, count = np.empty(m, np.int64), 0
     for low in range(0, len(tree.length), 1 << 15):
         part = Forest(*(array[low : low + (1 << 15)] for array in tree))
@@ -219,10 +222,11 @@ def _merge(
             peak[large] = lesser
         if 2 * size[small] > mass and size[small] > 2:
             high, low = _count(sample, lesser, reach, mass, ball, np.inf)
-            high = min(high, 2 * size[small] * low / mass)
             other = _count(sample, greater, reach, mass, ball, strength(high, low))
             if strength(other[0], other[1]) < strength(high, low):
                 (high, low), lesser, greater = other, greater, lesser
+            if strength(high, low) > 1:
+                high = _confirmed(sample, lesser, reach, mass, ball, (high, low))
             if high > low:
                 peaks[count], values[count, 0] = lesser, tree.length[e]
                 values[count, 1], values[count, 2] = strength(high, low), high
@@ -241,7 +245,7 @@ def _count(
 
     The count stops once its strength is above `enough`.
     """
-    (members, graph, source), (queue, is_seen, masses) = sample, ball
+    (members, graph, source), (queue, is_seen, masses, _) = sample, ball
     width = graph.distance.shape[1]
     queue[0], is_seen[centre], seen = centre, True, 1
     while seen <= width and graph.distance[centre, seen - 1] <= reach:
@@ -261,6 +265,29 @@ def _count(
     for x in queue[:seen]:
         is_seen[at(x)], masses[at(source[at(x)])] = False, 0.0
     return high, low
+
+
+@helper
+def _confirmed(
+    sample: Sample, peak: int, reach: float, mass: float, ball: _Ball, own: tuple[float, float]
+) -> float:
+    """The lesser of a peak's count and the median of those of some of its neighbours."""
+    (high, low), counts, graph = own, ball.counts, sample.graph
+    enough = min(strength(high, low), _CERTAIN)
+    span = min(high * mass / low / 2, graph.distance.shape[1])
+    for k in range(len(counts)):
+        rank, counts[k] = int(span * k / len(counts)), high
+        if graph.distance[peak, rank] <= reach:
+            found = _count(sample, whole(graph.neighbour[peak, rank]), reach, mass, ball, enough)
+            if strength(found[0], found[1]) <= enough:
+                counts[k] = found[0] * low / found[1]
+    for count in counts:
+        below = 0
+        for other in counts:
+            below += other <= count
+        if 2 * below > len(counts):
+            high = min(high, count)
+    return high
 
 
 def basins(tree: Forest, seeds: np.ndarray, size: int) -> np.ndarray:

@@ -31,6 +31,16 @@ def surprise(kind: str, evidence: Any, size: float, level: float = 1) -> Any:
     return (evidence - start) / scale
 
 
+def between(evidence: Any, breadth: Any, size: float, level: float) -> Any:
+    """The surprise of a valley that is so many times as broad as one across a curve.
+
+    It is that many thin places in a row, so each needs less, down to what a sheet shows.
+    """
+    curve, sheet = (_line(kind, size, level) for kind in ("curve", "sheet"))
+    start, scale = (own + max(thin - own, 0) / breadth for thin, own in zip(curve, sheet))
+    return (evidence - start) / scale
+
+
 @lru_cache(4096)
 def _line(kind: str, size: float, level: float) -> tuple[float, float]:
     return line_of(_table()[kind], size, level)

@@ -27,9 +27,8 @@ def evidence(kind: str, size: int, rng: np.random.Generator) -> list[float]:
     if kind in ("needle", "bulk"):
         return [_of_axes(kind, size, rng)]
     points, budget = rng.uniform(size=(size, _DIMENSION[kind])), Budget()
-    if kind == "curve" and rng.uniform() < 0.5:  # Noise round a curve makes its gaps look wider.
-        width = np.exp(rng.uniform(np.log(0.5), np.log(max(size / 15, 1)))) / size
-        points = np.hstack([points, rng.normal(0, width, (size, 12)) / 12**0.5])
+    if kind == "curve":  # A little width lets a valley have more points, and be as easily cut.
+        points = np.hstack([points, rng.normal(0, rng.uniform(0, 3) / size, (size, 1))])
     sites = sites_of(Cloud(points, EUCLIDEAN, "euclidean"), None, budget)
     if kind == "voids":
         from .voids import strongest
@@ -61,7 +60,8 @@ def _of_axes(kind: str, size: int, rng: np.random.Generator) -> float:
 
 
 def _of_clusters(sample: Sample, level: int, budget: Budget) -> float:
-    return float(splits.evidence(splits.modes_at(sample, level, budget)[1]).max(initial=0))
+    found = splits.modes_at(sample, level, budget)[1]
+    return float(splits.evidence(found).max(initial=0))
 
 
 def _of_loops(sample: Sample, level: int, budget: Budget) -> float:

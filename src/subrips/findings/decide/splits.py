@@ -8,7 +8,7 @@ from ...kernel.budget import Budget
 from ...metric.graph import Each
 from ...metric.members import Members, distances_of, nearest
 from . import null
-from .constants import BROAD
+from .constants import LEVELS
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
 
 _WORTH_A_FRONT = 2.0  # A lesser surprise is noise, and facing it shows nothing.
@@ -42,46 +42,47 @@ def modes_at(sample: Sample, level: int, budget: Budget) -> tuple[Forest, Modes]
     return tree, modes(sample, tree, mass, budget)
 
 
-def _surprise(kind: str, found: Modes, size: int, level: int) -> np.ndarray:
+def _surprise(found: Modes, breadth: np.ndarray, size: int, level: int) -> np.ndarray:
     own = evidence(found)
-    surprise = null.surprise(kind, own, size, level)
+    surprise = null.between(own, breadth, size, level)
     # Where a source has several points, a valley has fewer observations than its level says.
     for k in np.flatnonzero((found.low[1:] < level / 1.25) & (surprise > -1)):
         low = found.low[k + 1]
-        surprise[k] = min(surprise[k], null.surprise(kind, own[k], size * low / level, low))
+        surprise[k] = min(surprise[k], null.between(own[k], breadth[k], size * low / level, low))
     return surprise
 
 
 def fronts(
     sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.ndarray
 ) -> np.ndarray:
-    """For some modes, how many times the count at the peak face another mode across the valley.
+    """For some modes, how many times the count at the peak face one other mode across the valley."""
+    seeds = np.r_[0, chosen + 1]
+    basin = basins(tree, found.peak[seeds], len(sample.source))
+    reach = np.append(found.saddle[seeds], 0)[basin] * REACH
+    own, pairs = np.flatnonzero(basin > 0), []
+    for column, distance in zip(sample.graph.neighbour.T, sample.graph.distance.T):
+        own = own[distance[own] <= reach[own]]
+        other = basin[column[own]]
+        is_facing = (other != basin[own]) & (other >= 0)
+        pairs.append(basin[own[is_facing]] * len(seeds) + other[is_facing])
+        own = own[~is_facing]
+    pairs, counts = np.unique(np.concatenate(pairs), return_counts=True)
+    most = np.zeros(len(seeds))
+    np.maximum.at(most, pairs // len(seeds), counts)
+    return most[1:] / (found.high * level / found.low)[seeds[1:]]
 
-    A member faces those among its first neighbours, twice as many as that count, if both are
-    present at the saddle.
-    """
-    seeds, core = np.r_[0, chosen + 1], cores(sample, level * sample.copies)
-    basin = basins(tree, found.peak[seeds], len(core))
-    counts = np.append(found.high[seeds] * level / found.low[seeds], 0)
-    saddle, is_facing = np.append(found.saddle[seeds], 0)[basin], np.zeros(len(core), np.bool_)
-    own = np.flatnonzero((basin > 0) & (core <= saddle))
-    for rank, column in enumerate(sample.graph.neighbour.T):
-        own = own[~is_facing[own] & (rank < 2 * counts[basin[own]])]
-        if not len(own):
-            break
-        other = column[own]
-        is_facing[own] = (basin[other] != basin[own]) & (core[other] <= saddle[own])
-    return np.bincount(basin[is_facing], minlength=len(seeds))[1:] / counts[1:-1]
-
+import os
+REACH=float(os.environ.get('R',1.5)); BROAD=float(os.environ.get('B',0.7))
 
 def _level(sample: Sample, level: int, budget: Budget) -> Level:
     """Any one thin place cuts a curve, but a valley with a broad front must be thin all along."""
     (tree, found), size = modes_at(sample, level, budget), len(sample.source)
-    surprise, if_broad = (_surprise(kind, found, size, level) for kind in ("curve", "sheet"))
-    if len(chosen := np.flatnonzero(if_broad > _WORTH_A_FRONT)):
-        broad = chosen[fronts(sample, level, tree, found, chosen) >= BROAD]
-        surprise[broad] = np.maximum(surprise, if_broad)[broad]
-    return Level(tree, found, surprise)
+    breadth = np.full(len(found.peak) - 1, np.inf)
+    chosen = np.flatnonzero(_surprise(found, breadth, size, level) > _WORTH_A_FRONT)
+    breadth[:] = 1
+    if len(chosen):
+        breadth[chosen] = np.maximum(fronts(sample, level, tree, found, chosen) / BROAD, 1)
+    return Level(tree, found, _surprise(found, breadth, size, level))
 
 
 def split(
