@@ -10,7 +10,6 @@ from ..findings.record import Finding, Verdict
 from ..findings.report import verdicts
 from ..metric.prepare import Metric
 from ..readers.dataset import as_dataset
-from ..run.given import plain_errors
 from ..run.options import checked_resources, false_alarm_rate
 from ..run.rows import RowOptions, given_of
 from ..run.team import Team
@@ -117,8 +116,9 @@ def verify(
         labels = data.kept[labels]
     given = given_of(data, metric, RowOptions(missing=missing), budget)
     names, numbers = _numbered(labels, given.n_rows)
-    with plain_errors(), resources.compiling("find"), Team(resources, budget) as team:
-        return Verification(verdict_of(given, names, numbers, alpha, team))
+    with resources.compiling("find"):
+        team = Team(resources, budget)
+        return Verification(team.run(lambda: verdict_of(given, names, numbers, alpha, team)))
 
 
 def _is_noise(label: Any) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..metric.layout import Layout
+from ..metric.leaves import stable_order
 from .decide import null
 from .draft import Draft, Feature
 from .record import Angles, Answer, Finding, Reading, Story
@@ -31,7 +32,7 @@ class _Lookup:
     """The rows of any sites."""
 
     def __init__(self, site: np.ndarray) -> None:
-        self._order = np.argsort(site, kind="stable")
+        self._order = stable_order(site)
         self._start = site[self._order].searchsorted(np.arange(site.max() + 2))
 
     def first(self, sites: np.ndarray) -> np.ndarray:
@@ -77,18 +78,22 @@ def answer_of(draft: Draft, rows: Rows, alpha: float) -> Answer:
         angles.append(Angles(near, loop.angles.values[which], loop.angles.failure))
     if draft.left_out:
         is_proven &= ~np.isin(rows.site, np.concatenate(draft.left_out))
+    has_sample = draft.is_sampled is not None
+    if draft.is_sampled is not None:
+        is_proven &= draft.is_sampled[rows.site]
     return Answer(
         tuple(readings),
         np.append(draft.labels, -1)[rows.site],
         tuple(angles),
         rows.metric,
         rows.layout,
-        np.flatnonzero(is_proven) if draft.left_out else rows.sample,
+        np.flatnonzero(is_proven) if draft.left_out or has_sample else rows.sample,
         tuple(Story(1, 1, loop.radius) for loop in draft.bridging),
         alpha=alpha,
         membership=np.append(draft.membership, 0.0)[rows.site],
         ancestors=draft.ancestors,
         unread=_spans(draft.unread),
+        are_clusters_sampled=has_sample,
     )
 
 

@@ -60,6 +60,11 @@ class Draft:
     unread: list[tuple[int, float]] = field(default_factory=list)  # Degrees and radii.
     left_out: list[np.ndarray] = field(default_factory=list)  # By the samples of loops and voids.
     ancestors: tuple[np.ndarray, ...] = ()
+    is_sampled: np.ndarray | None = None  # For each site, if even the clusters needed a sample.
+
+    def proven(self, sites: np.ndarray) -> np.ndarray:
+        """Those of some sites that the proofs may use."""
+        return sites if self.is_sampled is None else sites[self.is_sampled[sites]]
 
     @property
     def side(self) -> np.ndarray:

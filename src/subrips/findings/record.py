@@ -111,6 +111,7 @@ class Answer:
         unread: Where the search for a degree ran out of steps: (degree, least, greatest radius).
         skipped: How many rows were left out for a missing value. They have the label -1.
         model: What labels new rows, or None if that cannot be done.
+        are_clusters_sampled: Whether the cuts had too many pairs, so that they are about `rows`.
     """
 
     readings: tuple[Reading, ...]
@@ -128,6 +129,7 @@ class Answer:
     unread: tuple[tuple[int, float, float], ...] = ()
     skipped: int = 0
     model: "Model | None" = None
+    are_clusters_sampled: bool = False
 
     @property
     def counts(self) -> tuple[int, ...]:

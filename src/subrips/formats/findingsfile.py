@@ -62,6 +62,7 @@ def _header(answer: Answer, source: str) -> dict[str, Any]:
         "is_partial": bool(answer.is_partial),
         "alpha": None if math.isnan(answer.alpha) else float(answer.alpha),
         "sample": None if answer.rows is None else len(answer.rows),
+        "are_clusters_sampled": bool(answer.are_clusters_sampled),
         "skipped": int(answer.skipped),
         "has_membership": answer.membership is not None,
         "ancestors": len(answer.ancestors),
@@ -154,6 +155,7 @@ def _completed(answer: Answer, header: dict[str, Any], arrays: Arrays) -> Answer
         ancestors=tuple(tree.reshape(depth, n_clusters)),
         unread=tuple(_unread(part, len(answer.readings)) for part in field(header, "unread", list)),
         skipped=skipped,
+        are_clusters_sampled=field(header, "are_clusters_sampled", bool),
         model=model,
     )
 

@@ -14,7 +14,7 @@ from ..kernel.compiled import at, helper, kernel, whole
 from .distances import EUCLIDEAN, MATRIX, add_axis
 from .members import ROUNDING, Members, distances_from, measure_if_near
 
-# Calls `function(item, budget)` for each item, perhaps side by side, and gives the results in order.
+# Calls `function(item, budget)` for each item, perhaps side by side, with the results in order.
 Each = Callable[[Callable[[Any, Budget], Any], Iterable[Any]], Iterable[Any]]
 
 _WORK = 4e10  # Coordinates compared, at most.

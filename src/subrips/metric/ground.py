@@ -57,10 +57,24 @@ def ground_of(sites: Sites, budget: Budget, diameter: float = math.inf) -> Groun
     return ground if is_resolved else _ground(sites, False, budget)
 
 
+def _most_members(axes: int) -> int:
+    return min(MAX_MEMBERS, max(_MIN_SAMPLE, math.isqrt(int(_WORK_PER_GRAPH / (axes + 4)))))
+
+
+def sample_by_side(members: Members, side: np.ndarray) -> np.ndarray:
+    """Whether each member is in a sample that needs no further one. Small sides stay whole."""
+    room, sizes = min(_most_members(members.axes), _SAMPLE), np.bincount(side)
+    order = np.random.default_rng(0).permutation(len(side))
+    order = order[np.argsort(side[order], kind="stable")]
+    rank = np.arange(len(side)) - (sizes.cumsum() - sizes)[side[order]]
+    is_chosen = np.zeros(len(side), np.bool_)
+    is_chosen[order[np.argsort(rank, kind="stable")[:room]]] = True
+    return is_chosen
+
+
 def _ground(sites: Sites, allow_cells: bool, budget: Budget) -> Ground:
     points, n = sites.members, len(sites.members.weights)
-    affordable = math.isqrt(int(_WORK_PER_GRAPH / (points.axes + 4)))
-    most, everyone = min(MAX_MEMBERS, max(_MIN_SAMPLE, affordable)), np.arange(n)
+    most, everyone = _most_members(points.axes), np.arange(n)
     is_flat = n > _COARSE_FROM and points.kind != MATRIX and _is_flat(points, sample(n, most))
     if not (is_flat or points.kind == MATRIX):
         most = min(most, _SAMPLE)

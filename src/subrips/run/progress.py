@@ -48,11 +48,22 @@ class Stages(ExitStack):
     def __init__(self, progress: bool | str) -> None:
         super().__init__()
         self._progress, self._bar = progress, None
+        self._share, self._text = 0.0, ""
 
     def __enter__(self) -> "Stages":
-        self._bar = self.enter_context(_bar(self._progress, 0.0))
+        self._bar = self.enter_context(_bar(self._progress))
+        self.push(lambda error, *_: None if error else self._finish())
         return self
 
+    def _finish(self) -> None:
+        if self._bar is not None:
+            self._bar.n = 100
+            self._bar.set_postfix_str("")
+
     def report(self, share: float, text: str) -> None:
-        """The share that is done, and what is going on."""
-        _show(self._bar, share, text)
+        """The share that is done, and what is going on. The bar never goes back."""
+        self._share = max(self._share, share)
+        _show(self._bar, self._share, text)
+        if self._bar is not None and text != self._text:
+            self._bar.refresh()
+        self._text = text

@@ -1,7 +1,8 @@
 """Proving what the tree has found, and entering it in the draft."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,20 +13,23 @@ from ..findings.certify.radii import Bar, Bars, radii_between, shared
 from ..findings.decide import null
 from ..findings.decide.voids import voids_of
 from ..findings.describe import places
-from ..findings.draft import NO_ANGLES, Draft, Feature, Part, Seen
+from ..findings.draft import Draft, Feature, Part, Seen
 from ..findings.record import Angles
 from ..kernel.budget import Budget
+from ..metric.ground import sample_by_side
 from ..metric.sites import Sites
 from .team import Team
 
 _LONE_SHARE = 0.3  # A lone cluster is shown at the diameter that reaches so much of it.
+
+Result = TypeVar("Result")
 
 
 class _Proven(NamedTuple):
     """The loops of one part, by their numbers among all."""
 
     bars: dict[int, Bars]
-    angles: dict[int, Angles]
+    angles: Callable[[Budget], dict[int, Angles]]
     unread: list[float]
     left_out: np.ndarray
     is_cut_away: bool
@@ -52,14 +56,45 @@ class Prover(NamedTuple):
             for own, mine, radius in zip(found, bars, shared(bars))
         ]
 
-    def clusters(self, found: Sequence[Feature], side: np.ndarray) -> list[Feature]:
-        """Each is all of one side."""
-        cuts = Cuts(self.sites, side)
+    def _cuts(self, side: np.ndarray, draft: Draft) -> tuple[Cuts, np.ndarray]:
+        """Among the sites that the proofs may use, which come second."""
+        kept = draft.proven(np.arange(len(side)))
+        return Cuts(
+            self.sites.part(kept) if len(kept) < len(side) else self.sites, side[kept]
+        ), kept
 
-        def bars(own: Feature, budget: Budget) -> Bars:
-            return cuts.bars(own.sites, self._peak(own.sites), self.radius, budget)
+    def _apart(
+        self, found: Sequence[Feature], side: np.ndarray, draft: Draft
+    ) -> Iterator[Bars | None]:
+        """Each is all of one side. It has None if it has too many pairs to be proven at all."""
+        cuts, kept = self._cuts(side, draft)
 
-        return self._chosen(found, list(self.team.each(bars, found)))
+        def bars(cluster: Feature, budget: Budget) -> Bars | None:
+            if not len(own := draft.proven(cluster.sites)):
+                return {}
+            peak = int(kept.searchsorted(self._peak(own)))
+            mine = cuts.bars(kept.searchsorted(own), peak, self.radius, budget)
+            return None if side[own[0]] in cuts.too_dear and not mine else mine
+
+        return self.team.each(bars, found)
+
+    def clusters(self, found: Sequence[Feature], draft: Draft) -> list[Feature]:
+        """The draft's. As a last resort they are proven in a sample, as all else then is."""
+        side, bars = draft.side, list[Bars]()
+        for mine in self._apart(found, side, draft):
+            if mine is None and draft.is_sampled is None:
+                break
+            bars.append(mine or {})
+            self.team.progress.report(0.6 + 0.1 * len(bars) / len(found), "proving the clusters")
+        else:
+            return self._chosen(found, bars)
+        draft.is_sampled = sample_by_side(self.sites.members, side)
+        return self.clusters(found, draft)
+
+    def candidates(self, found: Sequence[Feature], side: np.ndarray, draft: Draft) -> list[Feature]:
+        """Those of some sides that can be proven."""
+        bars = [mine or {} for mine in self._apart(found, side, draft)] if found else []
+        return [own for own in self._chosen(found, bars) if own.bar.high]
 
     def lone(self, found: Feature, radius: float | None) -> Feature:
         """With nothing to be apart from, it has only its densest clique."""
@@ -73,28 +108,28 @@ class Prover(NamedTuple):
         found = [Feature(own.loop.walk, own.loop.strength, own.loop.surprise) for own in seen]
         if not seen:
             return []
-        if self.sites.members.is_planar:
+        if self.sites.members.is_planar and draft.is_sampled is None:
             chosen = self._in_the_plane(found, draft if is_reported else None)
         else:
-            chosen = self._in_nerves(found, seen, draft if is_reported else None)
+            chosen = self._in_nerves(found, seen, draft, is_reported)
         return [own._replace(sites=own.bar.members) for own in chosen if own.bar.high]
 
     def _in_the_plane(self, found: list[Feature], draft: Draft | None) -> list[Feature]:
         plane, numbers = Plane(self.sites, [own.sites for own in found]), range(len(found))
         bars = self.team.each(lambda k, budget: plane.bars(k, self.radius, budget), numbers)
-        found = self._chosen(found, list(bars))
+        found = self._chosen(found, list(self._counted(bars, len(found), bool(draft))))
         if draft is None:
             return found
         labels = draft.labels
 
-        def placed(k: int, _: Budget) -> Feature:
+        def placed(k: int, budget: Budget) -> Feature:
             diameter = self.sites.diameter(found[k].radius)
-            return found[k]._replace(angles=places.in_the_plane(plane, k, diameter, labels))
+            return found[k]._replace(angles=places.in_the_plane(plane, k, diameter, labels, budget))
 
         return list(self.team.each(placed, [k for k in numbers if found[k].bar.high]))
 
     def _in_nerves(
-        self, found: list[Feature], seen: Sequence[Seen], draft: Draft | None
+        self, found: list[Feature], seen: Sequence[Seen], draft: Draft, is_reported: bool
     ) -> list[Feature]:
         """Each in its part. If a cut takes all of some margin, they are tried in the whole too."""
         groups: dict[int, list[int]] = {}
@@ -102,63 +137,86 @@ class Prover(NamedTuple):
             groups.setdefault(int(own.part.sites[0]), []).append(k)
 
         def prove(task: tuple[np.ndarray, list[int]], budget: Budget) -> _Proven:
-            return self._in_a_part(*task, seen, draft is not None, budget)
+            return self._in_a_part(
+                task[0], {k: seen[k] for k in task[1]}, draft, is_reported, budget
+            )
 
-        proven = list(self.team.each(prove, [(seen[g[0]].part.sites, g) for g in groups.values()]))
-        if draft and any(own.is_cut_away for own in proven):
-            whole = prove((np.arange(len(self.sparsity)), [*range(len(seen))]), self.team.budget)
+        tasks = [(seen[group[0]].part.sites, group) for group in groups.values()]
+        proven = list(self._counted(self.team.each(prove, tasks), len(tasks), is_reported))
+        if is_reported and any(own.is_cut_away for own in proven):
+            (whole,) = self.team.each(prove, [(np.arange(len(self.sparsity)), [*range(len(seen))])])
             proven = max(proven, [whole], key=lambda own: sum(len(part.bars) for part in own))
         bars: list[Bars] = [{} for _ in seen]
         for part in proven:
             for k, mine in part.bars.items():
-                bars[k], found[k] = mine, found[k]._replace(angles=part.angles[k])
-            if draft:
+                bars[k] = mine
+        if is_reported:
+            for part, angles in zip(proven, self.team.each(lambda own, b: own.angles(b), proven)):
+                for k in part.bars:
+                    found[k] = found[k]._replace(angles=angles[k])
                 draft.unread += [(1, radius) for radius in part.unread]
                 draft.left_out += [part.left_out] * bool(len(part.left_out) and part.bars)
         return self._chosen(found, bars)
 
+    def _counted(self, results: Iterator[Result], count: int, is_shown: bool) -> Iterator[Result]:
+        for done, result in enumerate(results, 1):
+            if is_shown:
+                self.team.progress.report(0.7 + 0.15 * done / count, "proving the loops")
+            yield result
+
     def _in_a_part(
-        self, own: np.ndarray, which: list[int], seen: Sequence[Seen], fully: bool, budget: Budget
+        self, own: np.ndarray, seen: dict[int, Seen], draft: Draft, fully: bool, budget: Budget
     ) -> _Proven:
         sites, loops = self.sites.part(own), []
-        for loop in (seen[k].loop for k in which):
+        for loop, _ in seen.values():
             walk = own.searchsorted(loop.walk[np.isin(loop.walk, own)])
             loops.append(nerves.Sought(walk, loop.birth, loop.death))
-        proofs = nerves.prove(sites, loops, self.sparsity[own], self.radius, fully, budget)
-        bars = {}
-        for k, mine in zip(which, proofs.bars):
-            carried = {
-                radius: self._carried(bar, own, radius, budget) for radius, bar in mine.items()
+        among = nerves.Among(own.searchsorted(draft.proven(own)), self.sparsity[own])
+        proofs, bars = nerves.prove(sites, loops, among, self.radius, fully, budget), {}
+        carried = self._carrier(own, draft, budget)
+        for k, mine in zip(seen, proofs.bars):
+            whole = {
+                r: carried(bar._replace(members=own[bar.members]), r) for r, bar in mine.items()
             }
-            if kept := {radius: bar for radius, bar in carried.items() if bar.length > 0}:
+            if kept := {radius: bar for radius, bar in whole.items() if bar.length > 0}:
                 bars[k] = kept
-        angles = (
-            places.in_a_nerve(sites.members, proofs, budget) if fully else [NO_ANGLES] * len(which)
-        )
-        return _Proven(
-            bars,
-            {k: mine._replace(rows=own[mine.rows]) for k, mine in zip(which, angles)},
-            proofs.unread,
+
+        def angles(budget: Budget) -> dict[int, Angles]:
+            found = places.in_a_nerve(sites.members, proofs, budget) if bars else []
+            return {k: mine._replace(rows=own[mine.rows]) for k, mine in zip(seen, found)}
+
+        left_out, is_cut = (
             np.delete(own, proofs.ground.chosen),
             len(bars) < sum(map(bool, proofs.bars)),
         )
+        return _Proven(bars, angles, proofs.unread, left_out, is_cut)
 
-    def _carried(self, bar: Bar, own: np.ndarray, radius: float, budget: Budget) -> Bar:
-        """A bar of a part, as one of the whole. It may be left with no length."""
+    def _carrier(
+        self, own: np.ndarray, draft: Draft, budget: Budget
+    ) -> Callable[[Bar, float], Bar]:
+        """What makes a bar of a part one of the whole. It may be left with no length."""
         side = np.zeros(len(self.sparsity), np.int64)
         side[own] = 1
-        bound = Cuts(self.sites, side).bound(own, radius, budget)
-        low = bar.high + 1 if bound is None else max(bar.low + bound, 2 * bound + 1)
-        return Bar(bar.high, low, own[bar.members])
+        cuts, kept = self._cuts(side, draft)
+        bound_at = cache(lambda r: cuts.bound(np.flatnonzero(side[kept]), r, budget))
+
+        def carried(bar: Bar, radius: float) -> Bar:
+            bound = bound_at(radius)
+            return bar._replace(
+                low=bar.high + 1 if bound is None else max(bar.low + bound, 2 * bound + 1)
+            )
+
+        return carried
 
     def voids(self, parts: Sequence[Part], draft: Draft, alpha: float) -> None:
         """Test and prove those of every degree from 2."""
         for part in parts:
-            sites, degree, team = self.sites.part(part.sites), len(draft.findings) - 1, self.team
+            kept, degree, team = draft.proven(part.sites), len(draft.findings) - 1, self.team
+            sites, carried = self.sites.part(kept), self._carrier(kept, draft, team.budget)
             found = voids_of(sites, degree, alpha, self.radius, team.each, team.budget)
             draft.unread += found.unread
             for void in found.voids:
-                bar = self._carried(void.bar, part.sites, void.radius, team.budget)
+                bar = carried(void.bar._replace(members=kept[void.bar.members]), void.radius)
                 own = Feature(
                     bar.members, void.strength, void.surprise, void.radius, bar, self.view
                 )
@@ -167,5 +225,5 @@ class Prover(NamedTuple):
                     (draft.findings if is_significant else draft.candidates)[void.degree].append(
                         own
                     )
-                    if is_significant and len(found.chosen) < len(part.sites):
-                        draft.left_out.append(np.delete(part.sites, found.chosen))
+                    if is_significant and len(found.chosen) < len(kept):
+                        draft.left_out.append(np.delete(kept, found.chosen))

@@ -96,11 +96,12 @@ class Reading:
         if wanted and wanted < len(found := draft.findings[0]):
             draft.findings[0] = _united(found, hierarchy.cut(self._merges(found), wanted))
         while len(draft.findings[0]) > 1:
-            found = draft.findings[0] = prover.clusters(draft.findings[0], draft.side)
+            found = draft.findings[0] = prover.clusters(draft.findings[0], draft)
             joined = [k for k, own in enumerate(found) if own.bar.length < 2]
             if self.question.radius is None or wanted or not joined:
                 break
             draft.findings[0] = _united(found, self._with_the_nearest(found, joined))
+            draft.is_sampled = None
 
     def _with_the_nearest(self, clusters: list[Feature], joined: list[int]) -> np.ndarray:
         """At a radius that was asked for, a cluster with no margin there is part of the next."""
@@ -157,4 +158,4 @@ class Reading:
         others = [Feature(*own) for own in sorted(cuts, key=lambda part: -part.surprise)]
         for label, own in enumerate(others[:_CANDIDATES], 1):
             side[own.sites] = label
-        draft.candidates[0] = [f for f in prover.clusters(others[:_CANDIDATES], side) if f.bar.high]
+        draft.candidates[0] = prover.candidates(others[:_CANDIDATES], side, draft)

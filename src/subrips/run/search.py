@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Interrupted, LimitError
 from ..findings.answer import Rows, answer_of
 from ..findings.describe.projection import showing
 from ..findings.draft import Draft
 from ..findings.record import Answer
-from ..kernel.budget import Budget, Exhausted
+from ..kernel.budget import Budget
 from ..metric.drawn import layout_of
 from ..metric.nearest import beside
 from ..metric.sites import Sites, sites_of
@@ -18,7 +17,6 @@ from .auto import Auto
 from .options import Resources
 from .reading import Question, Reading
 from .rows import Given, widened
-from .task import WorkerLost
 from .team import Team
 
 _MANY_COLUMNS = 8
@@ -34,23 +32,13 @@ class Search:
 
     def run(self, publish: Callable[[Answer], object]) -> Answer:
         """`publish` makes the `partial` of an error."""
-        try:
-            with self.team:
-                self.team.progress.report(0.0, "finding neighbours")
-                self._read()
-                return self._answer(self.team.budget)
-        except KeyboardInterrupt:
-            raise Interrupted(self._partial(publish)) from None
-        except WorkerLost as lost:
-            message = f"A part {lost.cause}. {lost.cure}"
-        except (Exhausted, MemoryError):  # Leaving this block frees what the traceback holds.
-            size = self.team.budget.memory.limit
-            allowed = f"{size / 1e6:,.0f} MB" if size >= 1e6 else f"{size:,.0f} bytes"
-            message = (
-                f"The search needs more than the {allowed} of memory allowed. Raise max_memory if "
-                "the machine has more, lower max_degree, or use fewer points."
-            )
-        raise LimitError(message, self._partial(publish))
+
+        def work() -> Answer:
+            self.team.progress.report(0.0, "finding neighbours")
+            self._read()
+            return self._answer(self.team.budget)
+
+        return self.team.run(work, lambda: self._partial(publish))
 
     def _read(self) -> None:
         sites = sites_of(self.given.cloud, self.given.weights, self.team.budget)

@@ -3,13 +3,16 @@
 import gc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, TypeVar
 
-from ..kernel.budget import Budget, OutOfMemory
+from ..errors import Interrupted, LimitError
+from ..kernel.budget import Budget, Exhausted, OutOfMemory
 from .options import Resources
 from .progress import Stages
-from .task import Task
+from .task import Task, WorkerLost
 from .workers import Workers, in_order
+
+Result = TypeVar("Result")
 
 
 class Team(ExitStack):
@@ -26,6 +29,30 @@ class Team(ExitStack):
         self.workers = self.enter_context(Workers(threads, executor, None))
         self.callback(lambda: self.budget.stop.set())
         return self
+
+    def run(
+        self, work: Callable[[], Result], partial: Callable[[], object] = lambda: None
+    ) -> Result:
+        """Do the work within the limits. `partial` gives that of an error."""
+        try:
+            with self:
+                return work()
+        except KeyboardInterrupt:
+            message = ""
+        except WorkerLost as lost:
+            message = f"A part {lost.cause}. {lost.cure}"
+        except (Exhausted, MemoryError):  # Leaving this block frees what the traceback holds.
+            size = self.budget.memory.limit
+            allowed = f"{size / 1e6:,.0f} MB" if size >= 1e6 else f"{size:,.0f} bytes"
+            message = (
+                f"The search needs more than the {allowed} of memory allowed. Raise max_memory if "
+                "the machine has more, lower max_degree, or use fewer points."
+            )
+        try:
+            found = partial()
+        except MemoryError:
+            found = None
+        raise LimitError(message, found) if message else Interrupted(found)
 
     def each(self, function: Callable[[Any, Budget], Any], items: Iterable[Any]) -> Iterator[Any]:
         """`function(item, budget)` for each item, on this process's threads."""

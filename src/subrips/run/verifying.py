@@ -38,10 +38,12 @@ def verdict_of(
     if view and given.name == "auto" and view.name != COLUMNS:
         sites = resited(sites, Cloud(view.points, EUCLIDEAN, "euclidean"), budget)
     reading = Reading(sites, given.sources(sites), question, team)
+    team.progress.report(0.0, "finding neighbours")
     reading.tree.grow(team)
     tree, label = reading.tree, _of_sites(labels[given.kept], sites, budget)
     parts, p_values = [Part(np.arange(len(label)))], np.full((len(names), len(names)), np.nan)
     if np.ptp(label):
+        team.progress.report(0.6, "testing the labels")
         patches = patches_of(tree.members, team.each, budget)
         pairs, patch = np.unique(patches.patch * len(names) + label, return_inverse=True)
         points = of_sites(view.points, sites) if view else _scaled(tree.members, budget)
@@ -52,13 +54,14 @@ def verdict_of(
         parts = parts_of(groups)
     found = [Feature(*part) for part in parts]
     draft, prover = Draft(np.ones(len(label)), [found], [[]], question.searches), reading.prover
+    team.progress.report(0.8, "proving the groups")
     if len(parts) == 1:
         draft.findings[0] = [prover.lone(found[0], None)]
     else:
         if view and given.name == "auto":
             view, seen = between_parts(view, sites, parts, budget)
             prover = prover._replace(sites=seen, view=view.name)
-        draft.findings[0] = prover.clusters(found, draft.side)
+        draft.findings[0] = prover.clusters(found, draft)
     return _verdict(draft, sites, given, (names, labels, p_values), question)
 
 

@@ -23,7 +23,7 @@ from .radii import Bar, Bars, radii_between
 # These bound only the work. A radius that would take more is left out.
 _MOST_EDGES, _EDGES_EACH, _MOST_STEPS, _MOST_GROWN = 1 << 18, 256, 4e9, 600
 _PAST_ITS_BEST = 0.8
-_AHEAD = 2.0  # Edges are listed up to this factor beyond the diameter at hand.
+_AHEAD = 2.0  # Edges are listed so far beyond the diameter at hand, for every three dimensions.
 _GONE = 2**62
 _PER_VISIT = 64 * 64  # Edges between two blocks.
 
@@ -55,21 +55,29 @@ class _Listed(NamedTuple):
 
 
 class Cuts:
-    """The cuts between each side of a partition and all the rest."""
+    """The cuts between each side of a partition and all the rest.
+
+    Attributes:
+        too_dear: The sides for which a search was given up, as it measured too many pairs.
+    """
 
     def __init__(self, sites: Sites, side: np.ndarray) -> None:
         self.sites, self.side, self.boxes = sites, side, boxes_of(sites.members)
+        self.too_dear: set[int] = set()
+        self._corners = [np.ascontiguousarray(corner.T) for corner in self.boxes]
         firsts = np.arange(0, len(side), 64)
         self._least, self._most = (f.reduceat(side, firsts) for f in (np.minimum, np.maximum))
 
     def _outside(self, own: np.ndarray, reach: float) -> np.ndarray:
-        members, (low, high), label = self.sites.members, self.boxes, self.side[own[0]]
-        outside = np.flatnonzero((self._least != label) | (self._most != label))
-        if members.kind == MATRIX or len(members.period):
-            return outside
-        homes = own >> 6
-        gaps = np.maximum(low[outside] - high[homes].max(0), low[homes].min(0) - high[outside])
-        return outside[lengths(np.maximum(gaps, 0).T, members.kind) <= reach * (1 + ROUNDING)]
+        """The blocks with a member of another side that may be within reach."""
+        members, (low, high), label = self.sites.members, self._corners, self.side[own[0]]
+        is_outside = (self._least != label) | (self._most != label)
+        if members.kind != MATRIX and not len(members.period):
+            homes = np.flatnonzero(np.bincount(own >> 6))
+            least, most = low.take(homes, axis=1), high.take(homes, axis=1)
+            gaps = np.maximum(low - most.max(1, keepdims=True), least.min(1, keepdims=True) - high)
+            is_outside &= lengths(np.maximum(gaps, 0), members.kind) <= reach * (1 + ROUNDING)
+        return np.flatnonzero(is_outside)
 
     def crossing(
         self, own: np.ndarray, reaches: Sequence[float], budget: Budget
@@ -87,8 +95,10 @@ class Cuts:
             steps = _cross(members, self.boxes, search, _Listed(ends, length, state), np.empty(64))
             budget.spend(steps)
             spent += steps
-            if spent > _MOST_STEPS:
-                return self.crossing(own, left[: len(left) // 2], budget) if left[1:] else None
+            share = max(2 * state[0] / len(own), 1 / 16)  # Of the steps, to be spent so far.
+            if spent > _MOST_STEPS * min(share, 1) and state[0] < len(own):
+                self.too_dear.add(int(self.side[own[0]]))
+                return self.crossing(own, left[: len(left) // 3 or 1], budget) if left[1:] else None
             while state[2] > room:
                 if not (left := left[:-1]):
                     return None
@@ -118,10 +128,11 @@ class Cuts:
         cliques, found, best = Cliques(self.sites, own, peak), {}, 0
         radii = radii_between(self.sites, *cliques.span, asked)
         diameters = [self.sites.diameter(radius) * self.sites.stretch for radius in radii]
-        edges: Crossing | None = None
+        axes = self.boxes.low.shape[1] or math.inf  # In a matrix no block can be passed over.
+        edges, beyond = None, _AHEAD ** min(max(axes / 3, 1), 3)
         for k, (radius, diameter) in enumerate(zip(radii, diameters)):
             if edges is None or edges.reach < diameter:
-                ahead = [reach for reach in diameters[k:] if reach <= _AHEAD * diameter]
+                ahead = [reach for reach in diameters[k:] if reach <= beyond * diameter]
                 edges = self.crossing(own, ahead, budget)
             if edges is None:
                 break

@@ -1,6 +1,7 @@
-"""Loops in any metric, proven by brackets at a few radii. Each bar goes to the loop that it follows."""
+"""Loops in any metric, proven by brackets at a few radii. A bar goes to the loop it follows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,13 @@ class Sought(NamedTuple):
     walk: np.ndarray
     birth: float
     death: float
+
+
+class Among(NamedTuple):
+    """The sites that a proof may use."""
+
+    allowed: np.ndarray  # Rising.
+    cost: np.ndarray  # For every site. A walk prefers those with less.
 
 
 class Way(NamedTuple):
@@ -51,16 +59,18 @@ def _radii(sites: Sites, loop: Sought, asked: float | None, shares: Sequence[flo
 def prove(
     sites: Sites,
     loops: Sequence[Sought],
-    cost: np.ndarray,
+    among: Among,
     asked: float | None,
     is_thorough: bool,
     budget: Budget,
 ) -> Proofs:
-    """The walks prefer sites of low `cost`. Only a thorough search tries more than one radius."""
+    """Only a thorough search tries more than one radius."""
     shares = _TRIED if is_thorough else _TRIED[1:2]
     wanted = [_radii(sites, loop, asked, shares) for loop in loops]
     radii = sorted({radius for own in wanted for radius in own})
-    ground = ground_of(sites, budget, sites.diameter(radii[len(radii) // 2]) if radii else np.inf)
+    (allowed, cost), middle = among, sites.diameter(radii[len(radii) // 2]) if radii else np.inf
+    ground = ground_of(sites.part(allowed) if len(allowed) < len(cost) else sites, budget, middle)
+    ground = replace(ground, chosen=allowed[ground.chosen])
     found = Proofs(ground, [{} for _ in loops], [{} for _ in loops], [])
 
     def read(radius: float, effort: Effort) -> None:

@@ -1,8 +1,8 @@
 """Loops in the Euclidean plane, proven by winding. The work is local, and needs no nerve.
 
-Discs of diameter D in a closed chain are cliques, so they give a cycle at the density of their least
-overlap. A clique whose hull holds a point c has a member within D/√3 of c. Above the number of
-those, the winding round c is a cocycle. docs/method.md has the proof.
+Discs of diameter D in a closed chain are cliques, so they give a cycle at the density of their
+least overlap. A clique whose hull holds a point c has a member within D/√3 of c. Above the number
+of those, the winding round c is a cocycle. docs/method.md has the proof.
 """
 
 from collections.abc import Sequence
@@ -33,8 +33,11 @@ def chain_of(corners: np.ndarray) -> np.ndarray:
 
 def _is_inside(chain: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Whether a chain winds round each place an odd number of times."""
-    turns = np.diff(np.angle(np.append(chain, chain[0]) - places[:, None]))
-    return np.count_nonzero(np.abs(turns) > np.pi, axis=1) % 2 == 1
+    (one, other), north = np.array([chain, np.append(chain[1:], chain[0])]), places.imag[:, None]
+    place, side = np.nonzero((one.imag > north) != (other.imag > north))
+    one, other = one[side] - places[place], other[side] - places[place]
+    is_east = (one.real * other.imag > one.imag * other.real) == (other.imag > 0)
+    return np.bincount(place[is_east], minlength=len(places)) % 2 == 1
 
 
 def _area(chain: np.ndarray) -> float:
@@ -49,14 +52,15 @@ class Plane:
     """
 
     def __init__(self, sites: Sites, walks: Sequence[np.ndarray]) -> None:
-        self.sites, self.walks, self.boxes = sites, walks, boxes_of(sites.members)
+        self.sites, self.walks = sites, walks
+        self.boxes = Boxes(*map(np.asfortranarray, boxes_of(sites.members)))  # Quick to compare.
         self.places = sites.members.table[0] + 1j * sites.members.table[1]
         self.chains = [chain_of(self.places[walk]) for walk in walks]
         self._rank = np.argsort(np.argsort([_area(chain) for chain in self.chains]))
         corners = np.array([(chain.real, chain.imag) for chain in self.chains]).reshape(
             -1, 2, _DISCS
         )
-        self._frames = Boxes(corners.min(axis=2), corners.max(axis=2))
+        self._frames = Boxes(*map(np.asfortranarray, (corners.min(axis=2), corners.max(axis=2))))
 
     def near(self, loop: int, reach: float) -> np.ndarray:
         """Members, among which are all those within reach of a loop's chain or inside it."""

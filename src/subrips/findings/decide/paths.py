@@ -22,6 +22,8 @@ class Paths:
         self._plane = np.empty((0, 2))
         if members.is_planar:
             self._plane = np.ascontiguousarray(members.table[:, found.landmarks].T)
+        self._northward = np.argsort(self._plane[:, 1])
+        self._north = self._plane[self._northward, 1]
 
     def closing(self, edge: int) -> np.ndarray:
         """The landmarks of the cheapest cycle of one edge and earlier ones."""
@@ -31,12 +33,14 @@ class Paths:
         """In the plane, a cycle of the first so many edges that goes once round a point, if any."""
         ray = self._plane, float(centre[0]), float(centre[1])
         reach = CELL_REACH * self.skeleton.value[present - 1]
-        east, north = (self._plane - centre).T
-        beside = np.flatnonzero((north > 0) & (north <= reach) & (east >= -reach))
-        beside = beside[np.argsort(east[beside], kind="stable")][:_TRIED]
+        low, high = self._north.searchsorted([centre[1], centre[1] + reach], "right")
+        beside = np.sort(self._northward[low:high])
+        east = self._plane[beside, 0] - centre[0]
+        order = np.argsort(east, kind="stable")[np.count_nonzero(east < -reach) :][:_TRIED]
+        beside, east = beside[order], east[order]
         earliest = np.empty_like(beside)
         _earliest(self.skeleton, ray, beside, present, earliest)
-        places, edges = east[beside[earliest >= 0]], earliest[earliest >= 0]
+        places, edges = east[earliest >= 0], earliest[earliest >= 0]
         while len(edges):
             is_wall = places <= places[0] + reach
             if len(cycle := self._cycle(int(edges[is_wall].min()), present, ray)):

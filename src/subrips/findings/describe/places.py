@@ -11,10 +11,13 @@ from .angles import Ring, circular_coordinates
 
 _NEAR = 6.0  # A site is near a chain within so many times the median distance from it.
 _BLUR = 0.04  # Of a chain's length: the places whose angles are averaged lie within about this.
+_RUN = 1024  # The pulls on so many sites stay in the cache.
 _WORK = 2e9  # Coordinates compared to place the sites outside a sample.
 
 
-def in_the_plane(plane: Plane, loop: int, diameter: float, labels: np.ndarray) -> Angles:
+def in_the_plane(
+    plane: Plane, loop: int, diameter: float, labels: np.ndarray, budget: Budget
+) -> Angles:
     """The angle is proportional to arc length along the loop's chain.
 
     Only the sites of the loop's own cluster get one.
@@ -22,20 +25,20 @@ def in_the_plane(plane: Plane, loop: int, diameter: float, labels: np.ndarray) -
     chain, walk = plane.chains[loop], plane.walks[loop]
     length = np.abs(chain - np.roll(chain, 1)).sum()
     near = plane.near(loop, diameter)
-    near = near[np.isin(labels[near], labels[walk]) & (labels[near] >= 0)]
-    turns = np.exp(2j * np.pi * np.arange(len(chain)) / len(chain))
+    near = near[np.isin(labels[near], np.unique(labels[walk])) & (labels[near] >= 0)]
+    around = 2 * np.pi * np.arange(len(chain)) / len(chain)
+    turns = np.array([np.sin(around), np.cos(around)], np.float32)
     spots = ((chain - chain[0]) / length).astype(np.complex64)
     off, values = np.empty((2, len(near)))
-    for low in range(0, len(near), 4096):
-        part = slice(low, low + 4096)
-        gaps = ((plane.places[near[part]] - chain[0]) / length).astype(np.complex64)[
-            :, None
-        ] - spots
-        squares = gaps.real**2 + gaps.imag**2
-        least = squares.min(axis=1, keepdims=True)
+    for low in range(0, len(near), _RUN):
+        part = slice(low, low + _RUN)
+        own = ((plane.places[near[part]] - chain[0]) / length).astype(np.complex64)
+        squares = (spots.real[:, None] - own.real) ** 2 + (spots.imag[:, None] - own.imag) ** 2
+        least = squares.min(axis=0)
         pulls = np.exp(np.maximum((least - squares) / np.float32(2 * _BLUR**2), -30))
-        off[part] = np.sqrt(least[:, 0], dtype=float) * length
-        values[part] = np.arctan2(pulls @ turns.imag, pulls @ turns.real)
+        off[part] = np.sqrt(least, dtype=float) * length
+        values[part] = np.arctan2(*(turns @ pulls).astype(float))
+        budget.spend(pulls.size)
     usual = np.median(off[off <= diameter / 2]) if (off <= diameter / 2).any() else 0.0
     kept = off <= min(diameter, max(_NEAR * usual, diameter / 4))
     return Angles(near[kept], values[kept] % (2 * np.pi) % (2 * np.pi))

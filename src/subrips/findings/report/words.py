@@ -175,10 +175,11 @@ def _unread(answer: Answer, degree: int, least: float, most: float) -> str:
 
 
 def _sampled(answer: Answer) -> str:
-    """Under a metric that the kernels know, clusters are always proven on all the rows."""
+    """Under a metric that the kernels know, clusters are proven on all the rows if they can be."""
     assert answer.rows is not None
     is_native = not np.isnan(answer.alpha) and answer.metric in (*NORMS, *SPECTRAL, *_ALSO_NATIVE)
     higher = " and ".join(f"{noun(k)}s" for k, count in enumerate(answer.counts) if k and count)
+    is_native = is_native and not answer.are_clusters_sampled
     which = f"margins of the {higher}" if is_native and higher else "margins and densities"
     return (
         f"The {which} are those of a sample of {len(answer.rows):,} points. Every row is labelled."
