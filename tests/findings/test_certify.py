@@ -7,20 +7,16 @@ import pytest
 
 import cases
 import naive
+from inside import ground_of
 from subrips.filtration import bracket
 from subrips.filtration.bracket import Tightness, background
 from subrips.filtration.contract import Cover
-from subrips.findings.images import images
+from subrips.findings.certify.images import images
 from subrips.homology.scale import homology
 from subrips.kernel import bitsets
 from subrips.kernel.budget import Budget
 from subrips.metric import ground as grounds
 from subrips.metric.members import steps_of
-from subrips.run.given import cloud_of
-
-
-def ground_of(case):
-    return grounds.ground_of(cloud_of(case.data, case.metric, Budget()), Budget())
 
 
 def as_rows(cover, member):
@@ -31,14 +27,14 @@ def as_rows(cover, member):
 @pytest.mark.parametrize("kind", cases.KINDS)
 def test_joins_that_are_looked_up_follow_the_distances(kind):
     case = cases.small(kind, 1, 300)
-    ground = ground_of(case)
+    ground, member = ground_of(case)
     radii = np.quantile(cases.radii_between(case.matrix), [0, 0.1, 0.5, 0.9], method="lower")
     diameters = tuple(ground.unit.raw(2 * radius) for radius in radii)
     steps = steps_of(ground.members, diameters, Budget())
     for radius, diameter in zip(radii, diameters):
         rows = bracket.join(ground.members, diameter, Budget(), steps).surely
         joined = bitsets.unpacked(rows.ravel()).reshape(len(rows), -1)
-        assert (joined[np.ix_(ground.member, ground.member)] == (case.matrix <= 2 * radius)).all()
+        assert (joined[np.ix_(member, member)] == (case.matrix <= 2 * radius)).all()
         assert not joined[:, len(rows) :].any()
 
 
@@ -46,11 +42,11 @@ def test_joins_that_are_looked_up_follow_the_distances(kind):
 @pytest.mark.parametrize("kind", cases.KINDS)
 def test_cliques_grown_in_haste_are_maximal_and_hold_every_point(kind, steps):
     case = cases.small(kind, 2, 70)
-    ground = ground_of(case)
+    ground, member = ground_of(case)
     for radius in np.quantile(cases.radii_between(case.matrix), [0.05, 0.2], method="lower"):
         joins = bracket.join(ground.members, ground.unit.raw(2 * radius), Budget())
         cover = bracket.inside(joins, ground.members.weights, 3, Budget(), steps)
-        found = as_rows(cover, ground.member)
+        found = as_rows(cover, member)
         assert set(found) <= set(naive.rips_facets(case.matrix, radius))
         assert frozenset.union(*found) == set(range(70))
 
@@ -78,16 +74,16 @@ def test_no_rank_over_a_background_exceeds_the_exact_one(in_cells, monkeypatch):
     checked, budget = np.zeros(3, int), Budget()
     for seed, radius in product(range(12), (0.3, 0.62, 0.8, 0.88)):
         case, n_outliers = clumps_among_outliers(seed)
-        ground, degree = ground_of(case), case.data.shape[1] - 1
+        (ground, member), degree = ground_of(case), case.data.shape[1] - 1
         weights = ground.members.weights
         # Any choice of background is sound, so some of the shape's points join it.
         is_sparse = np.random.default_rng(seed).uniform(size=len(weights)) < 0.05
-        is_sparse[ground.member[-n_outliers:]] = True
+        is_sparse[member[-n_outliers:]] = True
         joins = bracket.join(ground.members, ground.unit.raw(2 * radius), budget)
         facets = naive.rips_facets(case.matrix, radius)
-        cliques = Cover(whole_members(facets, ground.member), weights)
+        cliques = Cover(whole_members(facets, member), weights)
         floor = background.clique_bound(joins, weights * is_sparse, Tightness(0, 8), budget)
-        assert floor >= max(is_sparse[ground.member[list(facet)]].sum() for facet in facets)
+        assert floor >= max(is_sparse[member[list(facet)]].sum() for facet in facets)
         if bitsets.sizes(*cliques).max() <= floor:
             continue
         rest, parents = background.around_the_rest(
@@ -105,10 +101,10 @@ def test_no_rank_over_a_background_exceeds_the_exact_one(in_cells, monkeypatch):
 def test_a_background_is_seen_only_where_there_is_one():
     rng = np.random.default_rng(0)
     uniform = rng.uniform(-2, 2, (2000, 2))
-    ground = ground_of(cases.Case(uniform, "euclidean", None))
+    ground, _ = ground_of(cases.Case(uniform, "euclidean", None))
     assert background.sparse_members(ground.members, ground.unit.raw(1.0), Budget()) is None
     points = np.vstack([cases.ring(rng, 3000, 0.03), uniform[:600]])
-    ground = ground_of(cases.Case(points, "euclidean", None))
+    ground, member = ground_of(cases.Case(points, "euclidean", None))
     is_sparse = background.sparse_members(ground.members, ground.unit.raw(1.0), Budget())
-    assert not is_sparse[ground.member[:3000]].any()
-    assert is_sparse[ground.member[3000:]].mean() > 0.6
+    assert not is_sparse[member[:3000]].any()
+    assert is_sparse[member[3000:]].mean() > 0.6

@@ -12,7 +12,7 @@ from matplotlib.image import imread
 
 import subrips
 from legible import assert_legible, words
-from subrips.cli.commands import draw as save_figure
+from subrips.cli.delivery import draw as save_figure
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 

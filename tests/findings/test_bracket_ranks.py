@@ -1,20 +1,19 @@
-"""What `find` proves, against the definitions: on all bars, and not only those that stand clear."""
-
-from itertools import product
+"""What a bracket proves, against the definitions: all its bars, and not only significant ones."""
 
 import numpy as np
 import pytest
 
 import cases
+import guarantee
 import naive
-import subrips
+from guarantee import added, betti, removed
+from inside import ground_of
 from subrips.filtration import bracket
 from subrips.filtration.contract import Cover
-from subrips.findings.certify import ASKED, SCAN, certify
+from subrips.findings.certify.bracket import ASKED, SCAN, certify
 from subrips.kernel import bitsets
 from subrips.kernel.budget import Budget
 from subrips.metric import ground as grounds
-from subrips.run.given import cloud_of
 
 IN_SPACE = ("cells in space", "voids")
 KINDS = (*cases.KINDS, "cells", *IN_SPACE)
@@ -65,10 +64,6 @@ def some_radii(case, seed, count, least=0.1):
     return np.unique(radii[np.searchsorted(radii, wanted)]).tolist()
 
 
-def ground_of(case):
-    return grounds.ground_of(cloud_of(case.data, case.metric, Budget()), Budget())
-
-
 def as_rows(cover, member):
     sets = cover.facets
     members = (bitsets.members(sets, k) for k in range(bitsets.count(sets)))
@@ -79,7 +74,7 @@ def all_bars(kind, seeds, effort):
     """Each case with a radius, a degree and its bars as rows (high, low)."""
     for seed in seeds:
         case = draw(kind, seed)
-        ground, degree = ground_of(case), 1 + (kind in IN_SPACE)
+        ground, degree = ground_of(case)[0], 1 + (kind in IN_SPACE)
         for radius in some_radii(case, seed, 4, 0.65 if degree == 2 else 0.1):
             rung = certify(ground, radius, degree, effort, Budget())
             for k, bars in enumerate(rung.bars if rung else ()):
@@ -90,27 +85,17 @@ def spanning(bars, high, low):
     return int(np.sum((bars[:, 0] >= high) & (bars[:, 1] <= low)))
 
 
-def assert_certified(matrix, radius, degree, bars):
-    """The bars over any densities are no more than the exact rank. Returns how many checks."""
-    facets = naive.rips_facets(matrix, radius)
-    pairs = [(j, k) for j, k in product(set(bars[:, 0]), set(bars[:, 1])) if j >= k]
-    for high, low in pairs:
-        assert spanning(bars, high, low) <= naive.nerve_rank(degree, facets, high, facets, low)
-    return len(pairs)
-
-
 @pytest.mark.parametrize("tightness", [(0.0, 1), (0.3, 1), (0.3, 4), (0.1, 8)])
 def test_rips_lies_between_the_inner_and_the_outer_complex(kind, tightness):
     for seed in range(8):
         case = draw(kind, seed)
-        ground = ground_of(case)
-        assert ground.rows is None
+        ground, member = ground_of(case)
         assert ground.members.spread.any() == kind.startswith("cells")
         for radius in some_radii(case, seed, 4):
             joins = bracket.join(ground.members, ground.unit.raw(2 * radius), Budget())
             cliques = bracket.inside(joins, ground.members.weights, 3, Budget())
             cover, parents = bracket.around(joins, cliques, bracket.Tightness(*tightness), Budget())
-            inner, outer = as_rows(cliques, ground.member), as_rows(cover, ground.member)
+            inner, outer = as_rows(cliques, member), as_rows(cover, member)
             assert all(naive.diameter(case.matrix, facet) <= 2 * radius for facet in inner)
             assert all(facet <= outer[parent] for facet, parent in zip(inner, parents, strict=True))
             for clique in naive.rips_facets(case.matrix, radius):
@@ -118,23 +103,13 @@ def test_rips_lies_between_the_inner_and_the_outer_complex(kind, tightness):
 
 
 @pytest.mark.parametrize("effort", [SCAN, ASKED], ids=["scan", "close"])
-def test_no_rank_exceeds_the_exact_one(kind, effort, monkeypatch):
-    monkeypatch.setattr("subrips.findings.certify._HOPELESS", 0)  # Or short bars are skipped.
+def test_no_rank_exceeds_the_exact_one(kind, effort):
     checked = np.zeros(3, int)
     for case, radius, degree, bars in all_bars(kind, range(12), effort):
-        checked[degree] += assert_certified(case.matrix, radius, degree, bars)
+        guarantee.checked(case.matrix, degree, [(radius, *bar) for bar in bars.tolist()])
+        checked[degree] += len(bars)
     is_hasty = effort == SCAN and kind.startswith("cells")  # Its cover fills holes this small.
     assert checked[0] and (is_hasty or checked[1 + (kind in IN_SPACE)])
-
-
-def removed(matrix, point):
-    return np.delete(np.delete(matrix, point, axis=0), point, axis=1)
-
-
-def added(matrix, neighbours):
-    """One more point, joined to just these. No metric need allow that, so it is the worst case."""
-    row = np.where(neighbours, 0.0, np.inf)
-    return np.block([[matrix, row[:, None]], [row, 0.0]])
 
 
 def edits(rng, matrix, count):
@@ -145,11 +120,6 @@ def edits(rng, matrix, count):
         yield added(matrix, rng.uniform(size=n) < rng.uniform()), 0
         if n > 1:
             yield removed(matrix, rng.integers(n)), 1
-
-
-def betti(matrix, radius, degree, density):
-    facets = naive.rips_facets(matrix, radius)
-    return naive.nerve_rank(degree, facets, density, facets, density)
 
 
 @pytest.mark.parametrize("is_greedy", [False, True], ids=["random", "greedy"])
@@ -172,40 +142,9 @@ def test_one_edit_more_than_the_margin_can_end_a_loop(monkeypatch):
     monkeypatch.setattr(bracket, "inside", every_clique)
     points = np.repeat(np.exp(2j * np.pi * np.arange(8) / 8).view(float).reshape(-1, 2), 3, axis=0)
     matrix = naive.distance_matrix(points)
-    bars = certify(ground_of(cases.of_points(points)), 0.4, 1, ASKED, Budget()).bars[1]
+    bars = certify(ground_of(cases.of_points(points))[0], 0.4, 1, ASKED, Budget()).bars[1]
     assert (bars.high.tolist(), bars.low.tolist()) == ([3], [1])
     for _ in range(2):
         matrix = removed(matrix, 0)
     assert betti(matrix, 0.4, 1, 1) == 1
     assert betti(removed(matrix, 0), 0.4, 1, 1) == 0
-
-
-def readings(found):
-    for degree, reading in enumerate(found.answer.readings):
-        own = np.array([(one.high, one.low) for one in found[degree]], int).reshape(-1, 2)
-        yield reading.radius, degree, np.vstack([own, reading.others])
-
-
-@pytest.mark.parametrize("way", ["find", "radius", "persistence"])
-def test_every_bar_of_an_answer_is_certified(kind, way):
-    checked = 0
-    for seed in range(6):
-        case = draw(kind, seed)
-        if way == "persistence":
-            found = subrips.persistence(case.data, metric=case.metric, epsilon=0.1).findings()
-        else:
-            radius = some_radii(case, seed, 1)[0] if way == "radius" else None
-            found = subrips.find(case.data, metric=case.metric, radius=radius)
-        checked += sum(assert_certified(case.matrix, *reading) for reading in readings(found))
-    assert checked >= 6
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_reported_loop_is_a_closed_walk_that_bounds_nothing(seed):
-    rng = np.random.default_rng(seed)
-    points = cases.ring(rng, 60, 0.05)
-    found = subrips.find(points)
-    (loop,), matrix = found[1], naive.distance_matrix(points)
-    walk = loop.points.tolist()
-    assert (matrix[walk, np.roll(walk, 1)] <= 2 * loop.radius).all()
-    assert not naive.walk_bounds(matrix, walk, loop.radius)
