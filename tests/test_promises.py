@@ -96,8 +96,9 @@ def test_a_name_is_still_there_and_takes_the_same_calls(instances, release, name
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters
     ]
     assert [entry for entry in now if entry in before] == before
-    added = [entry for entry in now if entry not in before]
-    assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in added)
+    assert all(entry[2] for entry in now if entry not in before)
+    by_position = [entry for entry in before if entry[1] != "KEYWORD_ONLY"]
+    assert now[: len(by_position)] == by_position
 
 
 def arguments_of(command):

@@ -20,10 +20,10 @@ WAYS = ("plane", "space", "cityblock", "period", "weights", "non-metric", "with 
 def scene(seed):
     """Two thin rings and a blob, with strays that may lie in a hole or between them."""
     rng, turn = np.random.default_rng(seed), np.exp(2j * np.pi * np.arange(36) / 36)
-    places = np.r_[turn, 0.8 * turn + 2.9].view(float).reshape(-1, 2)
+    places = np.r_[turn, turn + 3.6].view(float).reshape(-1, 2)
     points = np.vstack([places + rng.normal(0, 0.01, places.shape), rng.normal(0, 0.05, (20, 2))])
-    points[-20:] += 1, 3
-    return np.vstack([points, rng.uniform([-1, -1], [3, 2], (seed % 3, 2))]), rng
+    points[-20:] += 1.8, 4
+    return np.vstack([points, rng.uniform([-1, -1], [4, 2], (seed % 3, 2))]), rng
 
 
 def posed(way, seed):
@@ -36,7 +36,7 @@ def posed(way, seed):
     if way == "cityblock":
         return points, {"metric": way}, guarantee.wrapped(points, [None] * 2, 1)
     if way == "period":
-        return points, {"period": [5.9, None]}, guarantee.wrapped(points, [5.9, None])
+        return points, {"period": [7.3, None]}, guarantee.wrapped(points, [7.3, None])
     if way == "weights":
         weights = rng.integers(2, 4, len(points))
         return points, {"weights": weights}, guarantee.repeated(matrix, weights)
@@ -85,7 +85,7 @@ def test_what_verify_reports_is_there(way):
 
 
 @pytest.mark.parametrize("max_radius", [None, 0.45])
-@pytest.mark.parametrize("epsilon", [0.02, 0.2])
+@pytest.mark.parametrize("epsilon", [0.05, 0.2])
 @pytest.mark.parametrize("way", ["plane", "space", "cityblock", "with inf"])
 @pytest.mark.sweep(quick=6)
 def test_what_a_module_reports_is_there(way, epsilon, max_radius):

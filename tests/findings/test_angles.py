@@ -64,7 +64,7 @@ class Cliques:
     def angles(self, *rings):
         found = circular_coordinates(self.cover, [self.ring(*ring) for ring in rings], Budget())
         assert not any(angles.failure for angles in found)
-        return [angles.values for angles in found]
+        return [angles.for_all(len(self.cover.weights)) for angles in found]
 
 
 def noisy_ring(truth, noise, outliers, rng):
@@ -127,8 +127,8 @@ def test_cells_count_by_their_weights():
     facets = [sorted([k, (k + 1) % 12]) for k in range(12)] + [[k, 12] for k in range(12)]
     cover = cover_of(facets, [50] * 12 + [3])
     [angles] = circular_coordinates(cover, [Ring(50, 4, np.arange(12))], Budget())
-    assert agreement(angles.values[:12], TURN) > 0.999
-    assert np.isnan(angles.values[12])
+    assert agreement(angles.values, TURN) > 0.999
+    assert angles.rows.tolist() == [*range(12)]
 
 
 def surface(triangles):
@@ -149,7 +149,7 @@ def test_a_klein_bottle_has_one_angle_and_a_reason_for_the_other():
     rings = [Ring(1, 1, np.arange(8)), Ring(1, 1, 8 * np.arange(8))]
     twisted, plain = circular_coordinates(surface(triangles), rings, Budget())
     assert "twice" in twisted.failure
-    assert np.isnan(twisted.values).all()
+    assert not len(twisted.rows)
     assert not plain.failure
     assert agreement(plain.values, 2 * np.pi * (np.arange(128) // 16) / 8) > 0.95
 

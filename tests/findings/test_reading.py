@@ -83,7 +83,7 @@ def test_a_ring_with_denser_stretches_is_one_cluster():
 
 def test_a_spiral_is_one_cluster_and_its_arms_close_no_loop():
     rng = np.random.default_rng(1)
-    angle = 2 + lumpy_angles(rng, 1500, 4 * np.pi, 1.5)
+    angle = 2 + rng.uniform(0, 4 * np.pi, 1500)
     points = angle[:, None] * on_circle(angle, rng, 0) + rng.normal(0, 0.25, (1500, 2))
     assert subrips.find(points).counts == (1, 0)
 

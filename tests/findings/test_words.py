@@ -13,10 +13,23 @@ from subrips.findings.report.words import counts_phrase, describe
 def test_each_finding_has_a_line_with_its_margin():
     assert describe(answers.rings(1, 1000, 311)).splitlines() == [
         "1 cluster and 1 loop in 1,311 points; 311 points are outliers.",
-        "The cluster, with 1,000 points, survives any 39 added or removed points (radius 0.25, "
-        "densities 40 to 1).",
-        "The loop survives any 30 added or removed points (radius 0.42, densities 38 to 8).",
+        "The cluster, with 1,000 points: there is no other to be apart from.",
+        "The loop: survives any 30 added or removed points (radius 0.42).",
     ]
+
+
+def test_a_p_value_comes_before_what_is_proven():
+    assert describe(answers.tested()).splitlines()[:3:2] == [
+        "2 clusters and 2 loops in 87 points (false-alarm rate 1%); 7 points are outliers.",
+        "Cluster 1, with 40 points: p = 0.004; no 38 added or removed points can dissolve it or "
+        "join it to another (radius 0.5).",
+    ]
+
+
+def test_a_cluster_with_no_proof_is_promised_nothing():
+    assert "Cluster 2, with 20 points: p = 0.004; no margin is proven." in describe(
+        answers.with_gaps()
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,12 +60,12 @@ def test_silence_is_not_taken_for_absence():
 def test_many_findings_take_few_lines():
     lines = describe(answers.rings(30)).splitlines()
     assert len(lines) == 9
-    assert lines[4] == "The other 27 clusters have margins of 10 to 36."
+    assert lines[4] == "The other 27 clusters have 40 points and margins of 10 to 36."
 
 
 def test_clusters_go_by_their_labels_and_loops_by_their_angles():
     names = [" ".join(line.split()[:2]) for line in describe(answers.rings()).splitlines()[1:]]
-    assert names == ["Cluster 0,", "Cluster 1,", "Loop 1", "Loop 2"]
+    assert names == ["Cluster 0,", "Cluster 1,", "Loop 1:", "Loop 2:"]
 
 
 def test_every_limit_of_the_claim_is_stated():
@@ -62,7 +75,7 @@ def test_every_limit_of_the_claim_is_stated():
         "a sample of 44 points",
         "diffusion coordinates as computed",
         "Loop 2 has no angle: its class has no integer lift.",
-        "The void has no margin",
+        "The void: has no margin",
         'Try metric="resistance".',
     ):
         assert part in text
@@ -76,10 +89,10 @@ def test_a_story_gives_the_very_radius():
 
 
 def test_places_have_kilometres():
-    assert describe(answers.rings(1, metric="geographic")).count(" km, densities") == 2
+    assert describe(answers.rings(metric="geographic")).count(" km).") == 4
 
 
 def test_one_reason_for_many_loops_takes_one_line():
-    failed = Angles(np.full(127, np.nan), "Too thin")
+    failed = Angles.of_all(np.full(127, np.nan), "Too thin")
     text = describe(answers.rings(3, angles=(failed,) * 3))
     assert text.endswith(").\nLoops 1, 2, 3 have no angle: too thin.")

@@ -375,8 +375,8 @@ def test_an_entry_near_the_largest_float_is_refused(compute, huge, form):
 
 @pytest.mark.parametrize("most", [5, 100], ids=["a sample", "all rows"])
 def test_a_function_that_returns_the_largest_float_is_refused(most, monkeypatch):
-    monkeypatch.setattr("subrips.run.given.MAX_MEASURED", most)
-    monkeypatch.setattr("subrips.metric.ground.MAX_MEASURED", most)
+    monkeypatch.setattr("subrips.run.rows.MAX_MEASURED", most)
+    monkeypatch.setattr("subrips.metric.sites.MAX_MEASURED", most)
     with pytest.raises(subrips.InputError, match="write inf"):
         subrips.find(POINTS, metric=lambda x, y: np.nan_to_num(np.inf) if any(x != y) else 0.0)
 

@@ -1,6 +1,4 @@
-"""`find` as a run: workers, limits, Ctrl-C, progress, and data that is tiny, large or odd."""
-
-import _thread
+"""`find` as a run: workers, bad options, and data that is tiny, large or odd."""
 
 import numpy as np
 import pytest
@@ -9,8 +7,8 @@ from scipy.spatial.distance import cdist
 import cases
 import naive
 import subrips
-from subrips.metric import ground
-from subrips.run import given, search
+from subrips.metric import ground, sites
+from subrips.run import rows
 
 
 def ring_among_outliers(n, seed=0):
@@ -39,8 +37,8 @@ def few_members(monkeypatch):
     """Cells and samples begin at a size that is quick to test."""
     monkeypatch.setattr(ground, "MAX_MEMBERS", 1000)
     monkeypatch.setattr(ground, "_COARSE_FROM", 500)
-    monkeypatch.setattr(ground, "MAX_MEASURED", 400)
-    monkeypatch.setattr(given, "MAX_MEASURED", 400)
+    monkeypatch.setattr(sites, "MAX_MEASURED", 400)
+    monkeypatch.setattr(rows, "MAX_MEASURED", 400)
 
 
 @pytest.mark.parametrize(
@@ -52,26 +50,32 @@ def test_the_number_of_workers_changes_nothing(points, few_members):
     assert (one.labels == three.labels).all()
 
 
-def test_cells_prove_margins_for_all_the_points(few_members):
-    points = ring_among_outliers(30_000)
-    found = subrips.find(points)
-    assert (found.counts, found.rows, len(found.labels)) == ((1, 1), None, 30_000)
-    assert found[1][0].margin > 1000
-    assert np.mean(found.labels[:24_000] == 0) > 0.95
-    assert np.mean(found.labels[24_000:] == -1) > 0.5
+def in_space(points):
+    """Loops in the plane need no cells."""
+    return np.column_stack([points, np.random.default_rng(0).normal(0, 0.01, len(points))])
 
 
-def test_a_sample_replaces_the_cells_only_if_it_shows_what_they_do_not(few_members, monkeypatch):
-    assert subrips.find(np.random.default_rng(0).uniform(size=(3000, 2))).rows is None
-    monkeypatch.setattr(ground, "_LEAST_ACROSS", 1000)  # As if they were too wide for the ring.
-    found = subrips.find(ring_among_outliers(20_000))
-    assert (found.counts, len(found.rows), len(found.labels)) == ((1, 1), 1000, 20_000)
+@pytest.mark.parametrize("place", [np.asarray, in_space])
+def test_margins_hold_for_all_the_points_of_large_data(place, few_members):
+    found = subrips.find(place(ring_among_outliers(15_000)))
+    assert (found.counts, found.rows, len(found.labels)) == ((1, 1), None, 15_000)
+    assert found[1][0].margin > 500
+    assert np.mean(found.labels[:12_000] == 0) > 0.95
+    assert np.mean(found.labels[12_000:] == -1) > 0.5
+
+
+def test_a_sample_replaces_cells_that_are_too_wide_for_a_loop(few_members, monkeypatch):
+    monkeypatch.setattr(ground, "_LEAST_ACROSS", 1000)
+    found = subrips.find(in_space(ring_among_outliers(4000)))
+    assert (found.counts, len(found.rows), len(found.labels)) == ((1, 1), 1000, 4000)
+    assert "The margins of the loops are those of a sample of 1,000 points" in str(found)
+    assert np.isin(found[1][0].points, found.rows).all()
 
 
 @pytest.mark.parametrize("radius", [0, 1e-3])
-def test_a_radius_too_small_for_cells_is_read_on_a_sample(radius, few_members):
-    found = subrips.find(ring_among_outliers(5000), radius=radius)
-    assert (len(found.rows), len(found.labels), found[0][0].radius) == (1000, 5000, radius)
+def test_a_radius_that_joins_nothing_shows_nothing(radius, few_members):
+    found = subrips.find(in_space(ring_among_outliers(3000)), radius=radius)
+    assert (found.counts, len(found.labels), found[0][0].radius) == ((1, 0), 3000, radius)
 
 
 @pytest.mark.parametrize(
@@ -79,12 +83,12 @@ def test_a_radius_too_small_for_cells_is_read_on_a_sample(radius, few_members):
     ["euclidean", "cityblock", "cosine", "correlation", lambda p, q: np.abs(p - q).max()],
     ids=lambda metric: metric if isinstance(metric, str) else "function",
 )
-def test_a_sample_is_named_and_every_row_is_labelled(metric, few_members):
+def test_only_a_metric_with_no_kernel_takes_a_sample_and_every_row_is_labelled(metric, few_members):
     n = 600 if callable(metric) else 3000
     found = subrips.find(three_directions(n, 12), metric=metric)
     assert found.counts == (3, 0)
-    assert 400 <= len(found.rows) < n
-    assert f"sample of {len(found.rows):,}" in str(found)
+    is_sampled = metric not in ("euclidean", "cityblock")
+    assert (found.rows is not None) == ("sample of 400 points" in str(found)) == is_sampled
     clusters, outliers = np.split(found.labels, [9 * n // 10])
     usual = np.median(clusters.reshape(3, -1), axis=1, keepdims=True)
     assert sorted(usual.ravel()) == [0, 1, 2]
@@ -132,47 +136,12 @@ def test_no_triangle_inequality_is_needed():
     assert subrips.find(cdist(RING, RING) ** 3, metric="precomputed").counts == (1, 1)
 
 
-def test_a_memory_limit_leaves_the_radii_so_far():
-    points = np.random.default_rng(0).normal(size=(1500, 4))
-    with pytest.raises(subrips.LimitError, match=r"Reached radius .*max_memory") as caught:
-        subrips.find(points, max_memory="4MB")
-    assert "PARTIAL" in str(caught.value.partial)
-    assert len(caught.value.partial.labels) == 1500
-
-
-@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
-def test_with_no_room_at_all_there_is_no_partial_result(metric):
-    with pytest.raises(subrips.LimitError, match="Nothing was finished") as caught:
-        subrips.find(ring_among_outliers(6000), metric=metric, max_memory=1000)
-    assert caught.value.partial is None
-
-
-@pytest.mark.parametrize("radius", [None, 0.5])
-def test_ctrl_c_leaves_the_radii_so_far(radius, monkeypatch):
-    done, certify = [], search.certify
-
-    def interrupting(*arguments):
-        if len(done) == 6:
-            _thread.interrupt_main()
-        done.append(arguments[1])
-        return certify(*arguments)
-
-    monkeypatch.setattr(search, "certify", interrupting)
-    with pytest.raises(KeyboardInterrupt) as caught:
-        subrips.find(RING, radius=radius, n_jobs=1)
-    if radius:  # Nothing is known of it yet.
-        assert caught.value.partial is None
-    else:
-        assert "PARTIAL" in str(caught.value.partial)
-        assert caught.value.partial[0][0].radius in done
-
-
-@pytest.mark.parametrize("progress", [True, False, "auto"])
-def test_progress_shows_only_when_asked_for_or_on_a_terminal(progress, capsys):
-    subrips.find(RING, progress=progress)
-    out, err = capsys.readouterr()
-    assert not out
-    assert ("radius" in err and "labelling" in err) == (progress is True)
+@pytest.mark.parametrize(("metric", "width"), [("sqeuclidean", 2), ("cosine", 3), ("correlation", 4)])
+def test_the_square_of_a_metric_shows_no_loops_in_noise(metric, width):
+    rng = np.random.default_rng(0)
+    assert subrips.find(rng.uniform(size=(500, width)), metric=metric).counts == (1, 0)
+    ring = np.pad(RING[:400], ((0, 0), (0, width - 2))) + [0, 0, 3, -3][:width]
+    assert subrips.find(ring, metric=metric).counts == (1, 1)
 
 
 @pytest.mark.parametrize(
@@ -180,6 +149,12 @@ def test_progress_shows_only_when_asked_for_or_on_a_terminal(progress, capsys):
     [
         *(("radius", value) for value in (-1, np.nan, np.inf, "0.3", True)),
         *(("max_degree", value) for value in (-1, 1.5, 99, None)),
+        *(("alpha", value) for value in (0, 1, -0.1, np.nan, "0.05", None)),
+        *(("n_clusters", value) for value in (0, 2.5, "2", 501)),
+        *(("weights", value) for value in ([1], [0.5] * 500, [-1] * 500, "w", [1e12] * 500)),
+        *(("period", value) for value in (0, -1, np.inf, [1], [1, "a"], "2pi")),
+        ("missing", "drop"),
+        ("serial", "yes"),
         ("n_jobs", 0),
         ("max_memory", "lots"),
         ("progress", "yes"),

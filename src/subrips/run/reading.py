@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..findings.decide import null
+from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Test
 from ..findings.describe import hierarchy
 from ..findings.draft import Draft, Feature, Part, Seen
 from ..metric.members import distances_of
+from ..metric.powers import power_of, root
 from ..metric.sites import Sites, completed
 from .proofs import Prover
 from .team import Team
@@ -50,7 +52,9 @@ class Reading:
         test = Test(
             question.alpha / question.searches, question.max_degree > 0, bool(question.n_clusters)
         )
-        self.tree = Tree(completed(sites.members, team.budget), source, test)
+        self._power = power_of(sites.members, sites.stretch, team.budget)
+        members = completed(root(sites.members, self._power, team.budget), team.budget)
+        self.tree = Tree(members, source, test)
         self.prover = Prover(sites, self.tree.sparsity, question.radius, team, view)
         degrees = range(question.max_degree + 1)
         self._draft = Draft(
@@ -124,15 +128,24 @@ class Reading:
             if self.question.radius is not None:  # That radius may bridge any gap.
                 whole = Part(np.arange(len(tree.source)))
                 seen, across = [own._replace(part=whole) for own in seen + across], []
-            draft.findings[1] = _strongest_first(self.prover.loops(seen, draft, True))
+            draft.findings[1] = _strongest_first(self._loops(seen, True))
             if not draft.findings[1]:
                 others = [leaf.best_loop for leaf in tree.leaves if leaf.best_loop]
                 best = sorted(others, key=lambda own: -own.loop.surprise)[:1]
-                draft.bridging = self.prover.loops(self._affordable(across[:1]), draft, False)
-                draft.candidates[1] = self.prover.loops(self._affordable(best), draft, False)
+                draft.bridging = self._loops(self._affordable(across[:1]), False)
+                draft.candidates[1] = self._loops(self._affordable(best), False)
         if self.question.max_degree > 1:
             self.prover.voids([Part(own.sites) for own in draft.findings[0]], draft, alpha)
             draft.findings[2:] = map(_strongest_first, draft.findings[2:])
+
+    def _loops(self, seen: list[Seen], is_reported: bool) -> list[Feature]:
+        """The test saw a root of the distances, and the proofs are about the caller's."""
+
+        def raised(loop: Loop) -> Loop:
+            return loop._replace(birth=loop.birth**self._power, death=loop.death**self._power)
+
+        seen = [own._replace(loop=raised(own.loop)) for own in seen]
+        return self.prover.loops(seen, self.draft, is_reported)
 
     def _affordable(self, loops: list[Seen]) -> list[Seen]:
         """A loop that is not reported is worth a bracket only in a small part."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...kernel.budget import Budget
 from ...metric.ground import Ground, ground_of
-from ...metric.sites import Sites
+from ...metric.members import Members
+from ...metric.sites import Sites, completed
 from ...metric.tours import extent, matched
 from .bracket import ASKED, CLOSE, SCAN, Effort, certify
 from .radii import Bar, Bars, radii_between
@@ -16,6 +17,7 @@ from .walks import facets_round, walk
 
 _TRIED = (0.2, 0.5, 0.8)  # Of the way from a loop's birth to its death.
 _CHORD = 0.87  # A circle is filled at this share of its diameter.
+_BEYOND = 1.25  # So that the last radius that is tried has all the edges of a graph.
 
 
 class Sought(NamedTuple):
@@ -40,12 +42,17 @@ class Proofs(NamedTuple):
     unread: list[float]  # Radii at which the steps ran out.
 
 
-def _radii(sites: Sites, loop: Sought, asked: float | None, shares: Sequence[float]) -> list[float]:
-    """Where outliers fill a hole, it is proven best at more than the distance that fills it."""
-    size = extent(sites.members, loop.walk)
-    end = max(min(max(loop.death, size / 2), _CHORD * size) / sites.stretch, loop.birth)
-    wanted = [loop.birth + share * (end - loop.birth) for share in shares]
-    return [radius for own in wanted for radius in radii_between(sites, own, own, asked)]
+def _diameters(sites: Sites, guide: Members, loop: Sought, shares: Sequence[float]) -> list[float]:
+    """Where outliers fill a hole, it is proven best at more than the distance that fills it.
+
+    A neighbour graph never fills it, and gains nothing beyond its longest edge.
+    """
+    size = extent(guide, loop.walk)
+    end = min(min(max(loop.death, size / 2), _CHORD * size) / sites.stretch, sites.horizon)
+    if guide is not sites.members:
+        edges = sites.members.table[np.ix_(sites.members.place[loop.walk], sites.members.place)]
+        end = min(end, _BEYOND * edges[edges < np.inf].max())
+    return [loop.birth + share * max(end - loop.birth, 0) for share in shares]
 
 
 def prove(
@@ -58,7 +65,9 @@ def prove(
 ) -> Proofs:
     """The walks prefer sites of low `cost`. Only a thorough search tries more than one radius."""
     shares = _TRIED if is_thorough else _TRIED[1:2]
-    wanted = [_radii(sites, loop, asked, shares) for loop in loops]
+    guide = completed(sites.members, budget)  # Walks are compared by its distances.
+    diameters = [_diameters(sites, guide, loop, shares) for loop in loops]
+    wanted = [[r for d in own for r in radii_between(sites, d, d, asked)] for own in diameters]
     radii = sorted({radius for own in wanted for radius in own})
     ground = ground_of(sites, budget, sites.diameter(radii[len(radii) // 2]) if radii else np.inf)
     found = Proofs(ground, [{} for _ in loops], [{} for _ in loops], [])
@@ -66,7 +75,7 @@ def prove(
     def read(radius: float, effort: Effort) -> None:
         rung = certify(ground, radius, 1, effort, budget)
         if rung and len(rung.bars) > 1:
-            _assign(sites, rung, loops, cost, found)
+            _assign(guide, rung, loops, cost, found)
         else:
             found.unread.append(radius)
 
@@ -83,7 +92,7 @@ def prove(
 
 
 def _assign(
-    sites: Sites, rung: Rung, loops: Sequence[Sought], cost: np.ndarray, to: Proofs
+    guide: Members, rung: Rung, loops: Sequence[Sought], cost: np.ndarray, to: Proofs
 ) -> None:
     """Take this rung's bars for its radius, unless those that are there are longer in all."""
     chosen, bars, radius = to.ground.chosen, rung.bars[1], rung.radius
@@ -94,7 +103,7 @@ def _assign(
     twin = np.full(len(loops), -1)
     for count in sorted({min(len(loops), len(walks)), len(walks)}):  # The strongest choose first.
         waiting, free = np.flatnonzero(twin < 0), np.setdiff1d(range(count), twin)
-        own = matched(sites.members, [loops[k].walk for k in waiting], [walks[k] for k in free])
+        own = matched(guide, [loops[k].walk for k in waiting], [walks[k] for k in free])
         twin[waiting] = np.append(free, -1)[own]
     new = {
         k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t]) for k, t in enumerate(twin) if t >= 0

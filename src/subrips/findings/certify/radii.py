@@ -36,9 +36,10 @@ def radii_between(sites: Sites, least: float, most: float, asked: float | None) 
     if not 0 < low < math.inf:
         return [0.0]
     first, last = (math.log2(end) * _PER_OCTAVE for end in (low, max(low, high)))
-    steps = range(math.ceil(first), max(math.ceil(first), math.floor(last)) + 1)
+    steps = range(math.ceil(first) - 2, max(math.ceil(first), math.floor(last)) + 1)
     radii = [float(f"{2 ** (step / _PER_OCTAVE):.3g}") for step in steps]
-    return [radius for radius in radii if sites.diameter(radius) <= sites.horizon]
+    radii = [radius for radius in radii if sites.diameter(radius) <= sites.horizon]
+    return radii[2:] or radii[-1:]  # A lesser one serves only where the horizon leaves no other.
 
 
 def shared(findings: Sequence[Bars]) -> list[float | None]:
