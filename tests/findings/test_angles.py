@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from clouds import agreement
 from subrips.filtration.contract import Cover
 from subrips.findings.describe.angles import Ring, circular_coordinates
 from subrips.findings.describe.harmonic import _short_basis
@@ -16,11 +17,6 @@ TURN = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 
 def circle(angle):
     return np.column_stack([np.cos(angle), np.sin(angle)])
-
-
-def agreement(angle, truth):
-    """1 if they differ by a rotation or a reflection, and about 0 if they are unrelated."""
-    return max(abs(np.nanmean(np.exp(1j * (angle - sign * truth)))) for sign in (1, -1))
 
 
 def cover_of(facets, weights):

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
+import naive
 import subrips
+from clouds import blobs, lifted, on_circle, polygon, ring
 
 WAYS = {
     "find": subrips.find,
@@ -12,27 +14,9 @@ WAYS = {
 }
 
 
-def on_circle(angle, rng, noise=0.06):
-    return np.column_stack([np.cos(angle), np.sin(angle)]) + rng.normal(0, noise, (len(angle), 2))
-
-
-def ring(rng, n, radius=1.0, centre=(0, 0)):
-    return radius * on_circle(rng.uniform(0, 2 * np.pi, n), rng) + centre
-
-
 def lumpy_angles(rng, n, end, waves):
     angle = rng.uniform(0, end, 4 * n)
     return angle[rng.uniform(0, 1.6, 4 * n) < 1 + 0.6 * np.sin(waves * angle)][:n]
-
-
-def blobs(rng, centres, size):
-    return np.repeat(centres, size, axis=0) + rng.normal(
-        size=(len(centres) * size, len(centres[0]))
-    )
-
-
-def polygon(corners, radius):
-    return radius * np.exp(2j * np.pi * np.arange(corners) / corners).view(float).reshape(-1, 2)
 
 
 def repeated(rng):
@@ -128,3 +112,51 @@ def test_a_thin_place_at_a_fine_radius_does_not_hide_a_ring_with_a_filled_hole()
     points = on_circle(rng.uniform(0, 2 * np.pi, 400), rng, 0.08)
     filling = 0.85 * np.sqrt((turn + 0.5) / 50) * np.exp(2.39996j * turn)
     assert subrips.find(np.vstack([points, filling.view(float).reshape(-1, 2)])).counts == (1, 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_reported_loop_is_a_closed_walk_that_bounds_nothing(seed):
+    rng = np.random.default_rng(seed)
+    points = lifted(polygon(60, 1) + rng.normal(0, 0.03, (60, 2)), rng, 2 + seed % 2)
+    (loop,), matrix = subrips.find(points)[1], naive.distance_matrix(points)
+    walk = loop.points.tolist()
+    assert (matrix[walk, np.roll(walk, 1)] <= 2 * loop.radius).all()
+    assert not naive.walk_bounds(matrix, walk, loop.radius)
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_tiny_ring_beside_a_huge_one_has_its_own_radius(width):
+    rng = np.random.default_rng(0)
+    huge, tiny = (lifted(ring(rng, 300), rng, width) for _ in range(2))
+    found = subrips.find(np.vstack([huge, tiny / 1000 + 1.5]))
+    assert found.counts == (2, 2)
+    small, large = sorted(found[1], key=lambda loop: loop.radius)
+    assert small.radius < 0.001 < 0.1 < large.radius
+    assert large.points.max() < 300 <= small.points.min()
+    assert min(small.margin, large.margin) > 10
+
+
+def test_one_ring_inside_another_is_counted_once():
+    rng = np.random.default_rng(0)
+    assert subrips.find(np.vstack([ring(rng, 600), ring(rng, 300, 0.4)])).counts == (2, 2)
+
+
+def test_a_tight_cluster_beside_a_diffuse_one():
+    rng = np.random.default_rng(0)
+    found = subrips.find(np.vstack([blobs(rng, [[0, 0]], 300), blobs(rng, [[500, 0]], 300) / 100]))
+    assert found.counts == (2, 0)
+    assert adjusted_rand_score(np.arange(600) // 300, found.labels) > 0.95
+
+
+def test_rows_of_zeros_make_no_outliers_of_a_blob():
+    points = np.vstack([blobs(np.random.default_rng(0), [[5, 5, 5]], 150), np.zeros((25, 3))])
+    labels = subrips.find(points).labels
+    assert np.mean(labels[:150] == labels[0]) > 0.95
+    assert labels[0] >= 0
+
+
+def test_a_sparse_stretch_of_a_ring_is_no_outliers():
+    rng = np.random.default_rng(0)
+    found = subrips.find(on_circle(rng.vonmises(0, 1.3, 1000), rng))
+    assert found.counts == (1, 1)
+    assert np.mean(found.labels < 0) < 0.02

@@ -31,7 +31,9 @@ def test_the_neighbours_are_the_nearest(kind, n, count):
 
 
 @pytest.mark.parametrize("period", [[None] * 3, [1, 1, 1], [None, 0.7, 3]])
-@pytest.mark.parametrize(("metric", "order"), [("euclidean", 2), ("cityblock", 1), ("chebyshev", np.inf)])
+@pytest.mark.parametrize(
+    ("metric", "order"), [("euclidean", 2), ("cityblock", 1), ("chebyshev", np.inf)]
+)
 def test_under_each_norm_and_period(metric, order, period):
     points = np.random.default_rng(0).uniform(size=(900, 3))
     case = cases.Case(points, metric, guarantee.wrapped(points, period, order))

@@ -27,7 +27,10 @@ def two_rings(kind, seed):
     points = np.vstack([ring, ring + np.array([3.4, 0]), np.reshape(strays, (-1, 2))])
     points = np.pad(points, ((0, 0), (0, 1))) + rng.normal(0, 0.03, (len(points), 3))
     weights = np.r_[rng.integers(5, 9, 2 * EACH), rng.integers(1, 3, len(strays))]
-    side = np.r_[np.repeat([0, 1], EACH), rng.integers(3, size=len(strays)) if seed % 2 else [2] * len(strays)]
+    side = np.r_[
+        np.repeat([0, 1], EACH),
+        rng.integers(3, size=len(strays)) if seed % 2 else [2] * len(strays),
+    ]
     case, options = cases.of_points(points), {}
     if kind == "period":
         options["period"] = [6.9, None, 0.1]

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 import cases
 import naive
 import subrips
+from clouds import told
 from subrips.metric import ground, sites
 from subrips.run import rows
 
@@ -22,11 +23,6 @@ def three_directions(n, columns):
     points = np.repeat(10 * np.eye(3, columns), 3 * n // 10, axis=0)
     points += rng.normal(0, 0.5, points.shape)
     return np.vstack([points, rng.uniform(-10, 10, (n // 10, columns))])
-
-
-def told(found):
-    degrees = [found[degree] for degree in range(len(found.counts))]
-    return [(f.radius, f.high, f.low, list(f.points)) for own in degrees for f in own]
 
 
 RING = ring_among_outliers(500)
@@ -136,7 +132,9 @@ def test_no_triangle_inequality_is_needed():
     assert subrips.find(cdist(RING, RING) ** 3, metric="precomputed").counts == (1, 1)
 
 
-@pytest.mark.parametrize(("metric", "width"), [("sqeuclidean", 2), ("cosine", 3), ("correlation", 4)])
+@pytest.mark.parametrize(
+    ("metric", "width"), [("sqeuclidean", 2), ("cosine", 3), ("correlation", 4)]
+)
 def test_the_square_of_a_metric_shows_no_loops_in_noise(metric, width):
     rng = np.random.default_rng(0)
     assert subrips.find(rng.uniform(size=(500, width)), metric=metric).counts == (1, 0)
