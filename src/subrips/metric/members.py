@@ -8,12 +8,13 @@ import numpy as np
 
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel
-from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, distances
+from .distances import CITYBLOCK, EUCLIDEAN, MATRIX, add_axis, powers
 
 # A relative error that covers the rounding in a few distances added up, in any dimension.
 ROUNDING = 1e-9
 
 _RUN = 256  # The coordinates of so many members stay in the cache.
+_UNDERFLOW = 1e-300  # Below this a square loses digits.
 
 
 class Members(NamedTuple):
@@ -102,19 +103,64 @@ def blocks_within(members: Members, distance: float) -> Iterator[np.ndarray]:
 @helper
 def measure(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
     """Put the distances from the centre of `x` to those of `low:high` at the start of `out`."""
-    if members.kind == MATRIX:
+    _measure_powers(members, x, low, high, out)
+    if members.kind == EUCLIDEAN:
         for k in range(high - low):
-            out[k] = members.table[at(members.place[x]), at(members.place[at(low + k)])]
-    elif not len(members.period):
-        distances(members.kind, members.table, x, low, high, out)
-    else:
-        for k in range(high - low):
-            out[k] = apart(members, x, low + k)
+            out[k] = np.sqrt(out[k])
+
+
+@helper
+def measure_if_near(members: Members, x: int, block: int, reach: float, out: np.ndarray) -> int:
+    """`measure` a block and return its length. It may be 0 if none of it is within reach."""
+    length = min(64, len(members.weights) - 64 * block)
+    _measure_powers(members, x, 64 * block, 64 * block + length, out)
+    bound, near = (
+        reach * reach * (1 + ROUNDING) + _UNDERFLOW if members.kind == EUCLIDEAN else reach,
+        0,
+    )
+    for k in range(length):
+        near += out[k] <= bound
+    if near and members.kind == EUCLIDEAN:
+        for k in range(length):
+            out[k] = np.sqrt(out[k])
+    return length if near else 0
+
+
+@helper
+def _measure_powers(members: Members, x: int, low: int, high: int, out: np.ndarray) -> None:
+    """Like `measure`, but Euclidean distances stay squared. Those take four axes in one pass."""
+    table, count = members.table, high - low
+    if members.kind == MATRIX or len(members.period):
+        for k in range(count):
+            out[k] = _power(members, x, low + k)
+        return
+    if members.kind != EUCLIDEAN:
+        powers(members.kind, table, x, low, high, out)
+        return
+    for k in range(count):
+        out[k] = 0.0
+    for axis in range(0, len(table) - 3, 4):
+        a, b, c, d = table[axis], table[axis + 1], table[axis + 2], table[axis + 3]
+        own = a[at(x)], b[at(x)], c[at(x)], d[at(x)]
+        for k in range(count):
+            y = at(low + k)
+            total = out[k] + (a[y] - own[0]) ** 2 + (b[y] - own[1]) ** 2
+            out[k] = total + (c[y] - own[2]) ** 2 + (d[y] - own[3]) ** 2
+    for axis in range(len(table) & ~3, len(table)):
+        origin = table[axis, at(x)]
+        for k in range(count):
+            out[k] += (table[axis, at(low + k)] - origin) ** 2
 
 
 @helper
 def apart(members: Members, x: int, y: int) -> float:
     """One distance, to the last bit as `measure` gives it."""
+    power = _power(members, x, y)
+    return np.sqrt(power) if members.kind == EUCLIDEAN else power
+
+
+@helper
+def _power(members: Members, x: int, y: int) -> float:
     if members.kind == MATRIX:
         return members.table[at(members.place[at(x)]), at(members.place[at(y)])]
     power = 0.0
@@ -123,7 +169,7 @@ def apart(members: Members, x: int, y: int) -> float:
         if len(members.period):
             gap = min(gap, members.period[axis] - gap)
         power = add_axis(members.kind, power, gap)
-    return np.sqrt(power) if members.kind == EUCLIDEAN else power
+    return power
 
 
 def distances_from(members: Members, chosen: np.ndarray, budget: Budget) -> np.ndarray:
@@ -147,11 +193,9 @@ def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> No
 
 def distances_of(members: Members, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The distance of each pair. The two arrays are broadcast against each other."""
-    first, second = np.broadcast_arrays(first, second)
-    out = np.empty(first.shape)
-    _distances_of(
-        members, *(side.astype(np.int64).ravel() for side in (first, second)), out.ravel()
-    )
+    pairs = np.empty((2, *np.broadcast(first, second).shape), np.int64)
+    pairs[0], pairs[1], out = first, second, np.empty(pairs.shape[1:])
+    _distances_of(members, *pairs.reshape(2, -1), out.ravel())
     return out
 
 
