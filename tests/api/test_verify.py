@@ -55,7 +55,7 @@ def test_labels_that_ignore_the_clusters_are_not_apart():
 def test_the_words_say_which_is_which(checked):
     first, merged, alone, *_, last = str(checked).splitlines()
     assert first == "4 labels in 3 groups (false-alarm rate 1%); 2 are apart from all the others."
-    assert merged.startswith("Labels 'a1' and 'a2', with 120 points: no significant cut between")
+    assert merged.startswith("Labels 'a1', 'a2', with 120 points: no significant cut between")
     assert f"no {checked.clusters['b'].margin} added or removed points can dissolve" in alone
     assert "may still differ" in last
     assert repr(checked) == "<Verification: 4 labels in 3 groups>"

@@ -29,11 +29,12 @@ def listed(sets):
 
 @pytest.mark.parametrize("steps", [0, 3000, np.inf], ids=["hasty", "some grown", "all grown"])
 @pytest.mark.parametrize("diameter", [0.15, 0.5, 1.0])
-def test_each_inner_facet_is_a_clique_of_the_points(diameter, steps):
+@pytest.mark.parametrize("times", [3, 9])
+def test_each_inner_facet_is_a_clique_of_the_points(diameter, steps, times):
     for seed in range(5):
         members, farthest = cells(seed)
         joins = bracket.join(members, diameter, Budget())
-        facets = listed(bracket.inside(joins, members.weights, 3, Budget(), steps).facets)
+        facets = listed(bracket.inside(joins, members.weights, times, Budget(), steps).facets)
         assert max(farthest[np.ix_(facet, facet)].max() for facet in facets) <= diameter
         assert set(np.concatenate(facets)) == set(np.flatnonzero(2 * members.spread < diameter))
 
@@ -50,3 +51,12 @@ def test_a_cell_that_is_too_wide_keeps_no_other_out_of_a_grown_clique(diameter):
         for clique in listed(inner.cliques(rows, plan, Budget())):
             could_join = joined[clique].all(axis=0) & joined.diagonal()
             assert np.flatnonzero(could_join).tolist() == clique.tolist()
+
+
+def test_a_close_look_keeps_every_edge_of_a_sparse_graph():
+    members, _ = cells(0)
+    joins, m = bracket.join(members, 0.7, Budget()), len(members.weights)
+    held = np.zeros((m, m), bool)
+    for facet in listed(bracket.inside(joins, members.weights, 9, Budget()).facets):
+        held[np.ix_(facet, facet)] = True
+    assert np.array_equal(held, bitsets.unpacked(joins.surely).reshape(m, -1)[:, :m])

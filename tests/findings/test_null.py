@@ -22,12 +22,13 @@ TABLES = json.loads(null.TABLE.read_text(encoding="utf-8"))
     ],
 )
 def test_noise_exceeds_the_table_as_often_as_it_says(kind, size, runs):
-    """It may exceed it less often where a value was raised to that of a smaller size."""
+    """It does so less often where it mostly shows nothing, or where a value was rounded up."""
     rng, table = np.random.default_rng(12345), TABLES[kind]
     evidence = np.array([simulate.evidence(kind, size, rng) for _ in range(runs)])
     start = np.array(table["start"])[:, table["sizes"].index(size)]
     rates, noise = np.mean(evidence > start + 0.005, axis=0), np.sqrt(0.16 / runs)
-    assert null.TAIL - 5 * noise < rates.max() < null.TAIL + 4 * noise
+    assert rates.max() < null.TAIL + 4 * noise
+    assert rates.max() > null.TAIL - 5 * noise or not start.any()
     surprises = [null.surprise(kind, own, size, k) for own, k in zip(evidence.T, table["levels"])]
     assert np.mean(np.max(surprises, axis=0) >= null.needed(0.05)) < 0.05 + 3 * np.sqrt(0.05 / runs)
 

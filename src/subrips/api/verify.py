@@ -1,6 +1,6 @@
 """The way in for labels from any tool: which of them are really apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,8 +70,6 @@ class Verification:
             layout: Coordinates to draw on, such as a UMAP, with a row for each of the data's.
             title: By default `source`.
         """
-        from dataclasses import replace
-
         from ..viz import sheet, verdict_figure
         from ..viz.layouts import with_layout
 
@@ -116,7 +114,7 @@ def verify(
         data = as_dataset(data, [labels], "euclidean" if metric == "auto" else metric)
         labels = data.kept[labels]
     given = given_of(data, metric, RowOptions(missing=missing), budget)
-    names, numbers = _numbered(labels, given.n_rows)
+    names, numbers = _numbered(labels, given.n_rows, given.kept)
     with plain_errors(), resources.compiling("find"), Team(resources, budget) as team:
         return Verification(verdict_of(given, names, numbers, alpha, team))
 
@@ -128,8 +126,8 @@ def _is_noise(label: Any) -> bool:
         return True
 
 
-def _numbered(labels: Any, count: int) -> tuple[list[Any], np.ndarray]:
-    """The distinct labels, in order if they have one, and each row's position among them."""
+def _numbered(labels: Any, count: int, kept: np.ndarray) -> tuple[list[Any], np.ndarray]:
+    """The labels of the rows that are kept, in order if they have one, and each row's position."""
     values = np.asarray(labels) if hasattr(labels, "__array__") else np.array(labels, object)
     if values.shape != (count,):
         raise InputError(
@@ -137,7 +135,7 @@ def _numbered(labels: Any, count: int) -> tuple[list[Any], np.ndarray]:
             f"{values.shape}."
         )
     listed = values.tolist()
-    names = [name for name in dict.fromkeys(listed) if not _is_noise(name)]
+    names = [name for name in dict.fromkeys(values[kept].tolist()) if not _is_noise(name)]
     if not 0 < len(names) <= _MOST_LABELS:
         raise InputError(
             f"There are {len(names):,} different labels, not counting -1 and missing ones. Give "

@@ -50,7 +50,8 @@ class Search:
                 f"The search needs more than the {allowed} of memory allowed. Raise max_memory if "
                 "the machine has more, lower max_degree, or use fewer points."
             )
-        raise LimitError(message, self._partial(publish))
+        partial = self._partial(publish)
+        raise LimitError(message + " Nothing was finished." * (partial is None), partial)
 
     def _read(self) -> None:
         sites = sites_of(self.given.cloud, self.given.weights, self.team.budget)

@@ -15,6 +15,9 @@ from .outer import Tightness
 
 __all__ = ["Joins", "Tightness", "around", "inside", "join"]
 
+# A graph with so few neighbours each has every edge in A, if `times` asks for so close a look.
+_SPARSE, _CLOSE = 32, 9
+
 
 def inside(
     joins: Joins, weights: np.ndarray, times: int, budget: Budget, steps: float = math.inf
@@ -31,6 +34,8 @@ def inside(
     centred = inner.cliques(rows, Plan(order, extent, times, end - budget.steps), budget)
     found = bitsets.concatenate([drifting, centred], budget)
     found = bitsets.concatenate([found, inner.hasty_cliques(rows, order, found, budget)], budget)
+    if times >= _CLOSE and extent.mean() <= _SPARSE:
+        found = bitsets.concatenate([found, inner.edge_cliques(rows, found, budget)], budget)
     if bitsets.count(found):
         found = absorb(None, bitsets.from_members([]), found, budget)[0]
     return Cover(found, weights)

@@ -1,9 +1,11 @@
 """The inner complex: true maximal cliques, enough that each member is near the middle of a few."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ...kernel import bitsets
 from ...kernel.bitsets import ONE, Sets, bit
 from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel
@@ -83,6 +85,36 @@ def hasty_cliques(rows: np.ndarray, order: np.ndarray, found: Sets, budget: Budg
         out = new_sets(budget, out, state[_COUNT], 1, width)
         budget.spend(_hasten(rows, order, (held, allowed), window, out, state))
     return first_sets(out, state[_COUNT])
+
+
+def edge_cliques(rows: np.ndarray, found: Sets, budget: Budget) -> Sets:
+    """A clique for each edge that is in none yet. It is for sparse graphs, where each may count."""
+
+    def points(mask: int) -> Iterator[int]:
+        while mask:
+            yield (top := mask.bit_length() - 1)
+            mask ^= 1 << top
+
+    def cover(clique: list[int]) -> None:
+        mask = sum(1 << x for x in clique)
+        for x in clique:
+            missing[x] &= ~mask
+
+    near = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in rows]
+    missing, grown = near[:], []
+    for k in range(bitsets.count(found)):
+        cover(bitsets.members(found, k).tolist())
+    for x in range(len(rows)):
+        while missing[x]:
+            clique = [x, y := missing[x].bit_length() - 1]
+            free = near[x] & near[y] & ~(1 << x | 1 << y)
+            while free:
+                y = max(((near[z] & free).bit_count(), z) for z in points(free))[1]
+                clique, free = [*clique, y], free & near[y] & ~(1 << y)
+            cover(clique := sorted(set(clique)))
+            grown.append(clique)
+            budget.spend(len(clique) * rows.shape[1] * 64)
+    return bitsets.from_members(grown)
 
 
 @kernel

@@ -71,8 +71,12 @@ def fronts(
     np.maximum.at(most, pairs // len(seeds), counts)
     return most[1:] / (found.high * level / found.low)[seeds[1:]]
 
+
 import os
-REACH=float(os.environ.get('R',1.5)); BROAD=float(os.environ.get('B',0.7))
+
+REACH = float(os.environ.get("R", 1.5))
+BROAD = float(os.environ.get("B", 0.7))
+
 
 def _level(sample: Sample, level: int, budget: Budget) -> Level:
     """Any one thin place cuts a curve, but a valley with a broad front must be thin all along."""
