@@ -8,7 +8,6 @@ from ..findings.decide import null
 from ..findings.decide.constants import THIN
 from ..findings.decide.proposals import patches_of
 from ..findings.decide.stretches import thickness
-from ..findings.describe.outliers import membership_of
 from ..findings.record import COLUMNS
 from ..metric import spectral
 from ..metric.cloud import Cloud
@@ -100,7 +99,7 @@ class Auto:
                 held = [leaf for leaf in rings if np.isin(leaf.part.sites[0], part.sites)]
                 loops = [own for leaf in held for own in leaf.loops]
                 walks = [np.flatnonzero(np.isin(part.sites, own.loop.walk)) for own in loops]
-                tree.membership[part.sites] = membership_of(tree.sparsity[part.sites], walks)
+                tree.label(part, walks)
                 leaves.append(Leaf(part, loops))
             tree.leaves = leaves
             is_regrouped = len(parts) > 1

@@ -12,7 +12,7 @@ from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
 from ..findings.decide.stretches import are_stretches, thickness
-from ..findings.describe.outliers import membership_of
+from ..findings.describe.outliers import background_of, membership_of
 from ..findings.draft import Part, Seen
 from ..metric.members import Members
 from ..metric.sites import detached
@@ -36,6 +36,7 @@ class Tree:
 
     Attributes:
         above: The significant loops of the parts that were split.
+        background: For each site, the sparsity from which a part that held it had one.
         crossing: Those of them that run through several clusters, once stretches are united.
     """
 
@@ -46,6 +47,7 @@ class Tree:
         self.above: list[Seen] = []
         self.crossing: list[Seen] = []
         self.membership, self.sparsity = np.ones(len(source)), np.zeros(len(source))
+        self.background = np.full(len(source), np.inf)
 
     @property
     def parts(self) -> list[Part]:
@@ -90,13 +92,21 @@ class Tree:
         loops, rest = [seen(loop) for loop in found.loops], self.waiting[1:]
         self.sparsity[part.sites] = found.sparsity
         if found.split:
+            around = self.background[part.sites[0]]
+            own = background_of(found.sparsity, around)
+            self.background[part.sites] = own if own < np.inf else around
             self.above += loops
             self.waiting = rest + part.sides(found.split)
             return
         walks = [loop.walk for loop in found.loops if not loop.has_gap]
-        self.membership[part.sites] = membership_of(found.sparsity, walks)
+        self.label(part, walks)
         leaf = Leaf(part, loops, found.best_cut, found.best_loop and seen(found.best_loop))
         self.waiting, self.leaves = rest, [*self.leaves, leaf]
+
+    def label(self, part: Part, walks: list[np.ndarray]) -> None:
+        """Tell the outliers of a cluster. The walks of its loops are positions in the part."""
+        around = np.quantile(self.background[part.sites], 0.5, method="lower")
+        self.membership[part.sites] = membership_of(self.sparsity[part.sites], walks, around)
 
     def inliers(self, part: Part) -> np.ndarray:
         return part.sites[self.membership[part.sites] > 0]
@@ -152,7 +162,7 @@ class Tree:
         loops = loops + [own for own, k in zip(small, twin) if k < 0]
         is_inside = np.bincount(part.sites, minlength=len(self.source)) > 0
         walks = [part.sites.searchsorted(own.walk[is_inside[own.walk]]) for own in loops]
-        self.membership[part.sites] = membership_of(self.sparsity[part.sites], walks)
+        self.label(part, walks)
         return Leaf(part, [Seen(own, part) for own in loops])
 
     def force(self, count: int, team: Team) -> None:

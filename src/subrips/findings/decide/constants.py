@@ -4,9 +4,13 @@
 # valley. The null is simulated for these.
 LEVELS = (2, 6, 18, 54)
 
-# A valley is broad if so many times the count at its peak face across it. One across a curve has
-# about once that count at each end, whatever the noise round the curve.
-BROAD = 3.5
+# A valley's front is measured within so many times its radius. Across a curve, no more members
+# than the count at the peak then face each other.
+FRONT = 1.5
+
+# Width takes a mode this far from the null of a curve to that of a sheet. With more, flat strips
+# and tubes would be cut too often.
+WIDTH = 0.7
 
 # A loop's evidence grows with its steps, up to this many points along it but at least this many
 # steps. Noise closes very long cycles round small holes, and a short one is often an accident of

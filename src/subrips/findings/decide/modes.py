@@ -227,12 +227,10 @@ def _merge(
                 (high, low), lesser, greater = other, greater, lesser
             if strength(high, low) > 1:
                 high = _confirmed(sample, lesser, reach, mass, ball, (high, low))
-            if high > low:
+            if strength(high, low) > 0.5:
                 peaks[count], values[count, 0] = lesser, tree.length[e]
                 values[count, 1], values[count, 2] = strength(high, low), high
-                values[count, 3], count = low, count + 1
-            if strength(high, low) > 1:
-                peak[large] = greater
+                values[count, 3], count, peak[large] = low, count + 1, greater
         parent[small], size[large] = large, size[small] + size[large]
     return count
 

@@ -31,13 +31,10 @@ def surprise(kind: str, evidence: Any, size: float, level: float = 1) -> Any:
     return (evidence - start) / scale
 
 
-def between(evidence: Any, breadth: Any, size: float, level: float) -> Any:
-    """The surprise of a valley that is so many times as broad as one across a curve.
-
-    It is that many thin places in a row, so each needs less, down to what a sheet shows.
-    """
+def of_a_valley(evidence: Any, thinness: Any, size: float, level: float) -> Any:
+    """Its surprise, under a null between that of a sheet, at 0, and that of a curve, at 1."""
     curve, sheet = (_line(kind, size, level) for kind in ("curve", "sheet"))
-    start, scale = (own + max(thin - own, 0) / breadth for thin, own in zip(curve, sheet))
+    start, scale = (own + max(most - own, 0) * thinness for most, own in zip(curve, sheet))
     return (evidence - start) / scale
 
 

@@ -8,10 +8,10 @@ from ...kernel.budget import Budget
 from ...metric.graph import Each
 from ...metric.members import Members, distances_of, nearest
 from . import null
-from .constants import LEVELS
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
+from .thinness import thinness
 
-_WORTH_A_FRONT = 2.0  # A lesser surprise is noise, and facing it shows nothing.
+_WORTH_A_LOOK = 2.0  # A mode with a lesser surprise is noise, whatever its shape.
 
 
 class Split(NamedTuple):
@@ -42,47 +42,22 @@ def modes_at(sample: Sample, level: int, budget: Budget) -> tuple[Forest, Modes]
     return tree, modes(sample, tree, mass, budget)
 
 
-def _surprise(found: Modes, breadth: np.ndarray, size: int, level: int) -> np.ndarray:
+def _surprise(found: Modes, thin: np.ndarray, size: int, level: int) -> np.ndarray:
     own = evidence(found)
-    surprise = null.between(own, breadth, size, level)
+    surprise = null.of_a_valley(own, thin, size, level)
     # Where a source has several points, a valley has fewer observations than its level says.
     for k in np.flatnonzero((found.low[1:] < level / 1.25) & (surprise > -1)):
         low = found.low[k + 1]
-        surprise[k] = min(surprise[k], null.between(own[k], breadth[k], size * low / level, low))
+        surprise[k] = min(surprise[k], null.of_a_valley(own[k], thin[k], size * low / level, low))
     return surprise
 
 
-def fronts(
-    sample: Sample, level: int, tree: Forest, found: Modes, chosen: np.ndarray
-) -> np.ndarray:
-    """For some modes, how many times the count at the peak face one other mode across the valley."""
-    seeds = np.r_[0, chosen + 1]
-    basin = basins(tree, found.peak[seeds], len(sample.source))
-    reach = np.append(found.saddle[seeds], 0)[basin] * REACH
-    own, pairs = np.flatnonzero(basin > 0), []
-    for column, distance in zip(sample.graph.neighbour.T, sample.graph.distance.T):
-        own = own[distance[own] <= reach[own]]
-        other = basin[column[own]]
-        is_facing = (other != basin[own]) & (other >= 0)
-        pairs.append(basin[own[is_facing]] * len(seeds) + other[is_facing])
-        own = own[~is_facing]
-    pairs, counts = np.unique(np.concatenate(pairs), return_counts=True)
-    most = np.zeros(len(seeds))
-    np.maximum.at(most, pairs // len(seeds), counts)
-    return most[1:] / (found.high * level / found.low)[seeds[1:]]
-
-import os
-REACH=float(os.environ.get('R',1.5)); BROAD=float(os.environ.get('B',0.7))
-
 def _level(sample: Sample, level: int, budget: Budget) -> Level:
-    """Any one thin place cuts a curve, but a valley with a broad front must be thin all along."""
     (tree, found), size = modes_at(sample, level, budget), len(sample.source)
-    breadth = np.full(len(found.peak) - 1, np.inf)
-    chosen = np.flatnonzero(_surprise(found, breadth, size, level) > _WORTH_A_FRONT)
-    breadth[:] = 1
-    if len(chosen):
-        breadth[chosen] = np.maximum(fronts(sample, level, tree, found, chosen) / BROAD, 1)
-    return Level(tree, found, _surprise(found, breadth, size, level))
+    thin = np.ones(len(found.peak) - 1)
+    if len(chosen := np.flatnonzero(_surprise(found, 0 * thin, size, level) > _WORTH_A_LOOK)):
+        thin[chosen] = thinness(sample, level, tree, found, chosen)
+    return Level(tree, found, _surprise(found, thin, size, level))
 
 
 def split(

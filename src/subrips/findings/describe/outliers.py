@@ -8,8 +8,7 @@ from ...metric.graph import Graph
 from ..decide.constants import BACKGROUND, FENCE, LEVELS
 from ..decide.valleys import valley
 
-_LEAST_SHARE = 0.08  # Of a background, and of what stands out from it.
-_FLAT = 0.36  # The interquartile range of a flat background's sparsity is less, with its edges.
+_LEAST_SHARE = 0.05  # Of a background, and of what stands out from it.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -26,30 +25,30 @@ def sparsity_of(graph: Graph) -> np.ndarray:
     return total / (distances.shape[1] - distances.shape[1] // 4)
 
 
-def _background(sparsity: np.ndarray, floor: float) -> float:
-    """Where a flat background begins, or inf. It is a hump of its own, or else the bulk."""
-    middle, high = np.quantile(sparsity, [0.5, 0.75])
+def background_of(sparsity: np.ndarray, around: float, floor: float = -np.inf) -> float:
+    """The sparsity from which there is a background, or inf. It is a narrow hump of its own.
+
+    A few members do not show that hump, so where it begins `around` them is tried too.
+    """
     dip = valley(sparsity, (floor, np.inf))
-    bulk = middle - (FENCE + 1) * max(high - middle, _LEAST_SPREAD)
-    for place in [dip.place] * (dip.strength >= BACKGROUND) + [bulk] * int(
-        floor < middle - _LEAST_SPREAD
-    ):
+    for place in [dip.place] * (dip.strength >= BACKGROUND) + [max(around, floor)]:
         dense, sparse = sparsity[sparsity <= place], sparsity[sparsity > place]
-        if min(len(dense), len(sparse)) < _LEAST_SHARE * len(sparsity):
-            continue
-        low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
-        if high - low <= _FLAT < middle - np.median(dense):
-            return max(place, floor)
+        if min(len(dense), len(sparse)) >= _LEAST_SHARE * len(sparsity):
+            low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
+            if middle - np.median(dense) > 2 * max(high - low, 2 * _LEAST_SPREAD):
+                return place
     return np.inf
 
 
-def membership_of(sparsity: np.ndarray, walks: Sequence[np.ndarray]) -> np.ndarray:
+def membership_of(
+    sparsity: np.ndarray, walks: Sequence[np.ndarray], around: float = np.inf
+) -> np.ndarray:
     """From 1 at the core to nearly 0 at the edge, and 0 for an outlier.
 
     No place is an outlier's if a loop of the cluster, with these `walks`, passes one as sparse.
     """
     floor = max((np.quantile(sparsity[walk], 0.95) for walk in walks), default=-np.inf)
-    limit = _background(sparsity, floor)
+    limit = background_of(sparsity, around, floor)
     core, low, high = np.quantile(sparsity[sparsity <= limit], [0.05, 0.25, 0.75])
     limit = min(limit, max(high + FENCE * max(high - low, _LEAST_SPREAD), floor + _LEAST_SPREAD))
     edge = sparsity[sparsity <= limit].max() + 1e-3
