@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from clouds import agreement
 from subrips.filtration.contract import Cover
 from subrips.findings.describe.angles import Ring, circular_coordinates
 from subrips.findings.describe.harmonic import _short_basis
@@ -16,11 +17,6 @@ TURN = np.linspace(0, 2 * np.pi, 12, endpoint=False)
 
 def circle(angle):
     return np.column_stack([np.cos(angle), np.sin(angle)])
-
-
-def agreement(angle, truth):
-    """1 if they differ by a rotation or a reflection, and about 0 if they are unrelated."""
-    return max(abs(np.nanmean(np.exp(1j * (angle - sign * truth)))) for sign in (1, -1))
 
 
 def cover_of(facets, weights):
@@ -64,7 +60,7 @@ class Cliques:
     def angles(self, *rings):
         found = circular_coordinates(self.cover, [self.ring(*ring) for ring in rings], Budget())
         assert not any(angles.failure for angles in found)
-        return [angles.values for angles in found]
+        return [angles.for_all(len(self.cover.weights)) for angles in found]
 
 
 def noisy_ring(truth, noise, outliers, rng):
@@ -127,8 +123,8 @@ def test_cells_count_by_their_weights():
     facets = [sorted([k, (k + 1) % 12]) for k in range(12)] + [[k, 12] for k in range(12)]
     cover = cover_of(facets, [50] * 12 + [3])
     [angles] = circular_coordinates(cover, [Ring(50, 4, np.arange(12))], Budget())
-    assert agreement(angles.values[:12], TURN) > 0.999
-    assert np.isnan(angles.values[12])
+    assert agreement(angles.values, TURN) > 0.999
+    assert angles.rows.tolist() == [*range(12)]
 
 
 def surface(triangles):
@@ -149,7 +145,7 @@ def test_a_klein_bottle_has_one_angle_and_a_reason_for_the_other():
     rings = [Ring(1, 1, np.arange(8)), Ring(1, 1, 8 * np.arange(8))]
     twisted, plain = circular_coordinates(surface(triangles), rings, Budget())
     assert "twice" in twisted.failure
-    assert np.isnan(twisted.values).all()
+    assert not len(twisted.rows)
     assert not plain.failure
     assert agreement(plain.values, 2 * np.pi * (np.arange(128) // 16) / 8) > 0.95
 

@@ -52,7 +52,9 @@ class Team(ExitStack):
             found = partial()
         except MemoryError:
             found = None
-        raise LimitError(message, found) if message else Interrupted(found)
+        if not message:
+            raise Interrupted(found)
+        raise LimitError(message + " Nothing was finished." * (found is None), found)
 
     def each(self, function: Callable[[Any, Budget], Any], items: Iterable[Any]) -> Iterator[Any]:
         """`function(item, budget)` for each item, on this process's threads."""
