@@ -1,6 +1,7 @@
 """Proving what the tree has found, and entering it in the draft."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from ..findings.describe import places
 from ..findings.draft import Draft, Feature, Part, Seen
 from ..findings.record import Angles
 from ..kernel.budget import Budget
-from ..metric.ground import sample_by_side
+from ..metric.ground import MAX_MEMBERS, sample_by_side
 from ..metric.sites import Sites
 from .team import Team
 
@@ -108,11 +109,28 @@ class Prover(NamedTuple):
         found = [Feature(own.loop.walk, own.loop.strength, own.loop.surprise) for own in seen]
         if not seen:
             return []
-        if self.sites.members.is_planar and draft.is_sampled is None:
-            chosen = self._in_the_plane(found, draft if is_reported else None)
-        else:
+        if not self.sites.members.is_planar or draft.is_sampled is not None:
             chosen = self._in_nerves(found, seen, draft, is_reported)
+        else:
+            chosen = self._in_the_plane(found, draft if is_reported else None)
+            if is_reported and len(chosen) < len(seen):
+                chosen = self._after_the_plane(chosen, found, seen, draft)
         return [own._replace(sites=own.bar.members) for own in chosen if own.bar.high]
+
+    def _after_the_plane(
+        self, wound: list[Feature], found: list[Feature], seen: Sequence[Seen], draft: Draft
+    ) -> list[Feature]:
+        """Winding needs a sparse place in each hole, and a nerve does not. The two do not mix."""
+        sizes = {int(own.part.sites[0]): len(own.part.sites) for own in seen}
+        trial, chosen = replace(draft, unread=[], left_out=[]), wound
+        if sum(sizes.values()) <= MAX_MEMBERS:
+            others = [own for own in self._in_nerves(found, seen, trial, True) if own.bar.high]
+            if len(others) > len(wound):
+                chosen = others
+                draft.left_out += trial.left_out
+        if len(chosen) < len(seen):
+            draft.unread += trial.unread
+        return chosen
 
     def _in_the_plane(self, found: list[Feature], draft: Draft | None) -> list[Feature]:
         plane, numbers = Plane(self.sites, [own.sites for own in found]), range(len(found))
@@ -147,6 +165,7 @@ class Prover(NamedTuple):
             (whole,) = self.team.each(prove, [(np.arange(len(self.sparsity)), [*range(len(seen))])])
             proven = max(proven, [whole], key=lambda own: sum(len(part.bars) for part in own))
         bars: list[Bars] = [{} for _ in seen]
+        found = list(found)
         for part in proven:
             for k, mine in part.bars.items():
                 bars[k] = mine

@@ -40,6 +40,13 @@ def _is_inside(chain: np.ndarray, places: np.ndarray) -> np.ndarray:
     return np.bincount(place[is_east], minlength=len(places)) % 2 == 1
 
 
+def _along(chain: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """A place in each overlap of two discs, at any size at which all overlaps have one."""
+    pairs = zip(chain, np.roll(chain, 1))
+    walk = np.array([np.maximum(abs(places - a), abs(places - b)).argmin() for a, b in pairs])
+    return walk[walk != np.roll(walk, 1)]
+
+
 def _area(chain: np.ndarray) -> float:
     offsets = chain - chain[0]
     return abs((offsets.conj() * np.roll(offsets, -1)).imag.sum())
@@ -82,11 +89,10 @@ class Plane:
         low = 1 + _shared(held, centres, centres, diameters / 3**0.5 * (1 + ROUNDING), budget)
         is_clear = clearance[:, None] > diameters / 2 * (1 + ROUNDING)
         high, low = high.min(axis=0), np.where(is_clear, low, 2**40).min(axis=0)
-        return {
-            radius: Bar(int(high[k]), int(low[k]), walk)
-            for k, radius in enumerate(radii)
-            if high[k] >= low[k] and diameters[k] >= step
-        }
+        proven = np.flatnonzero(high >= low)
+        if len(proven) and diameters[proven[0]] < step:
+            walk = near[_along(chain, held[0])]
+        return {radii[k]: Bar(int(high[k]), int(low[k]), walk) for k in proven}
 
     def _centres(self, loop: int) -> tuple[np.ndarray, np.ndarray]:
         """Some places for c, by falling distance from its own chain and the smaller ones."""
