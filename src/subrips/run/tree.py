@@ -125,7 +125,7 @@ class Tree:
 
         @cache
         def thickness_of(k: int, alone: int | None) -> float:
-            near = np.concatenate(network.get(k, []) + ([] if alone is None else [walks[alone]]))
+            near = np.concatenate(network[k]) if alone is None else walks[alone]
             return thickness(self.members, self.inliers(self.leaves[k].part), np.unique(near))
 
         sizes, uniting = np.array([len(leaf.part.sites) for leaf in self.leaves]), {}

@@ -16,9 +16,10 @@ def thinness(
     """For some of the modes after the eldest. A mode is not thin if it or its valley is broad."""
     seeds = np.r_[0, chosen + 1]
     basin = basins(tree, found.peak[seeds], len(sample.source))
-    counts = (found.high * level / found.low)[seeds]
-    facing = np.maximum(_fronts(sample, basin, FRONT * found.saddle[seeds]), 1)
-    return np.minimum(1 - WIDTH * _width(sample, basin), counts / facing)[1:]
+    width = _width(sample, basin)
+    counts = (found.high * level / found.low)[seeds] * (1 + width)
+    facing = np.maximum(_fronts(sample, basin, FRONT * (1 + width) * found.saddle[seeds]), 1)
+    return ((1 - WIDTH * width) * np.minimum(counts / facing, 1))[1:]
 
 
 def _width(sample: Sample, basin: np.ndarray) -> np.ndarray:
