@@ -41,18 +41,30 @@ def print_table(header, rows):
     print()
 
 
-def arguments(description):
-    """Whether the run is quick, and the sections that the command line names."""
+def _parser(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("sections", nargs="*", help="by default all of them")
     parser.add_argument("--quick", action="store_true", help="a few runs, to check that it works")
-    given = parser.parse_args()
+    return parser
+
+
+def arguments(description):
+    """Whether the run is quick, and the sections that the command line names."""
+    given = _parser(description).parse_args()
     return given.quick, given.sections
 
 
-def run_sections(sections, quick, names=()):
+def arguments_with_rival(description):
+    """The same, and the `src` folder of another version to be timed beside this one, or None."""
+    parser = _parser(description)
+    parser.add_argument("--against", metavar="SRC", help="the src folder of another version")
+    given = parser.parse_args()
+    return given.quick, given.sections, given.against and Path(given.against).resolve()
+
+
+def run_sections(sections, quick, names=(), *others):
     known = {section.__name__: section for section in sections}
     if unknown := set(names) - set(known):
         raise SystemExit(f"No section {', '.join(unknown)}. There are {', '.join(known)}.")
     for name in names or known:
-        known[name](quick)
+        known[name](quick, *others)

@@ -1,8 +1,7 @@
-"""Large data with many small features: does every row count, and how does the cost grow?"""
+"""Large data with many small features: does every row count, and how does the cost grow?
 
-import resource
-import subprocess
-import sys
+Its sections are blobs, many and gate.
+"""
 
 import numpy as np
 from scipy.spatial import Voronoi
@@ -34,13 +33,6 @@ def foam(count, seed=shapes.FIRST_UNSEEN_SEED):
     chosen = walls[rng.choice(len(walls), 300 * count, p=lengths / lengths.sum())]
     along = rng.uniform(size=(len(chosen), 1))
     return along * chosen[:, 0] + (1 - along) * chosen[:, 1] + rng.normal(0, 0.02, (len(along), 2))
-
-
-def rare(n, seed=shapes.FIRST_UNSEEN_SEED):
-    """The last 100 rows are 12 standard deviations from a Gaussian in 10 columns."""
-    points = np.random.default_rng(seed).normal(size=(n, 10))
-    points[-100:] += 12 / 10**0.5
-    return points
 
 
 def _as_a_cluster(found, is_rare):
@@ -86,36 +78,9 @@ def gate(quick):
     )
 
 
-MILLIONS = {
-    "ring": lambda n: annulus(n, shapes.FIRST_UNSEEN_SEED),
-    "uniform in 2 columns": lambda n: np.random.default_rng(1000).uniform(size=(n, 2)),
-    "Gaussian in 10 columns": lambda n: np.random.default_rng(1000).normal(size=(n, 10)),
-    "100 rare rows in 10 columns": rare,
-}
-
-
-def one_million(name, n):
-    subrips.find(annulus(300))
-    seconds, found = timed(subrips.find, MILLIONS[name](n))
-    least = min(found[0], key=lambda own: len(own.points))
-    smallest = f"{len(least.points):,}, margin {least.margin}" if found.counts[0] > 1 else ""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{name} | {found.counts} | {smallest} | {seconds:.0f} s | {peak:.2f} GB")
-
-
-def million(quick):
-    """Each in a process of its own, for its peak of memory."""
-    n, rows = 50_000 if quick else 1_000_000, []
-    for name in MILLIONS:
-        code = f"import large; large.one_million({name!r}, {n})"
-        command = [sys.executable, "-c", code]
-        rows.append([subprocess.check_output(command, cwd=sys.path[0], text=True).strip()])
-    print_table([f"{n:,} rows", "Found", "Smallest cluster", "Time", "Memory"], rows)
-
-
 def main(quick: bool, sections=()):
-    subrips.find(annulus(300))
-    run_sections((blobs, many, gate, million), quick, sections)
+    subrips.find(annulus(1000))  # Compiles the kernels, or loads them.
+    run_sections((blobs, many, gate), quick, sections)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,12 @@ from pathlib import Path
 
 # Each script's arguments for a whole run, and for a quick one.
 SCRIPTS = {
+    "alarms": ("", "--quick"),
+    "power": ("", "--quick"),
+    "tables": ("", "--quick"),
+    "large": ("", "--quick"),
     "million": ("", "--quick"),
+    "find_speed": ("", "--quick"),
     "scaling": ("", "--quick"),
     "speed": ("", "--quick"),
     "travel": ("", "--quick"),

@@ -4,6 +4,7 @@
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -24,14 +25,16 @@ class Measured(NamedTuple):
     note: str
 
 
-def measure(tool, data, *, repeats=1, timeout=None, **options):
+def measure(tool, data, *, repeats=1, timeout=None, source=None, **options):
     """The median time of some runs, or None if they do not end within `timeout` seconds.
 
-    `data` is a name in `_GENERATED` and a size, "matrix N" (of the annulus), or a public file.
+    `data` is a name for `points_of`, "matrix N" (of the annulus), or a public file.
+    `source` is the folder from which to import another version of the package.
     """
     command = [sys.executable, __file__, json.dumps([tool, data, repeats, options])]
+    env = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, env=env)
     except subprocess.TimeoutExpired:
         return None
     if done.returncode == -9:  # The system ran out of memory.
@@ -53,13 +56,17 @@ def ours(data, **options):
     return f"{result.epsilon:g}"
 
 
-def find(data):
+def find(data, **options):
     import subrips
 
-    found = subrips.find(data, progress=False)
-    proven = "all" if found.rows is None else f"{len(found.rows):,} rows"
-    margin = min(one.margin for degree in (0, 1) for one in found[degree])
-    return f"{found.counts}, least margin {margin:,} for {proven}"
+    found = subrips.find(data, progress=False, **options)
+    findings = [one for degree in range(len(found.counts)) for one in found[degree]]
+    if len(findings) == 1:
+        return str(found.counts)
+    proven = "all" if found.rows is None else f"{len(found.rows):,}"
+    smallest = min(len(one.points) for one in found[0])
+    note = f"{found.counts}, least margin {min(one.margin for one in findings):,} for {proven} rows"
+    return note + f", smallest cluster {smallest:,}" * (found.counts[0] > 1)
 
 
 def alpha(points):
@@ -73,6 +80,12 @@ def hdbscan(points):
     from sklearn.cluster import HDBSCAN
 
     HDBSCAN(min_cluster_size=25, allow_single_cluster=True, n_jobs=-1, copy=False).fit(points)
+
+
+def fast_hdbscan(points):
+    from fast_hdbscan import HDBSCAN
+
+    HDBSCAN(min_cluster_size=25, allow_single_cluster=True).fit(points)
 
 
 def ripser(data, metric="euclidean", max_degree=1, max_radius=np.inf):
@@ -142,7 +155,22 @@ def _wide(draw, noise):
     return make
 
 
+def _noise(n, columns):
+    rng = np.random.default_rng(shapes.FIRST_UNSEEN_SEED)
+    return rng.uniform(size=(n, 2)) if columns == 2 else rng.normal(size=(n, columns))
+
+
+def _rare(n):
+    """The last 100 rows are 12 standard deviations from a Gaussian in 10 columns."""
+    points = _noise(n, 10)
+    points[-100:] += 12 / 10**0.5
+    return points
+
+
 _GENERATED = {
+    "uniform": lambda n: _noise(n, 2),
+    "normal": lambda n: _noise(n, 10),
+    "rare": _rare,
     "annulus": annulus,
     "cube": cube,
     "gaussian": gaussian,
@@ -157,13 +185,27 @@ _GENERATED = {
 }
 
 
+def points_of(name):
+    """Generated points, as "ring 500", or a public table, as "digits" or its first "digits 500"."""
+    kind, _, size = name.partition(" ")
+    if make := _GENERATED.get(kind):
+        return make(int(size))
+    with np.load(PUBLIC_DATA / "real" / f"{kind}.npz") as file:
+        return file["X"][: int(size) if size else None].astype(float)
+
+
+def exists(name):
+    kind = name.partition(" ")[0]
+    return kind in _GENERATED or (PUBLIC_DATA / "real" / f"{kind}.npz").exists()
+
+
 def _inputs(name, options):
     """A small input that needs the same kernels, and the real one."""
     kind, _, size = name.partition(" ")
     if kind == "matrix":
         return [cdist(points, points) for points in (annulus(60), annulus(int(size)))]
-    if make := _GENERATED.get(kind):
-        return [make(n) for n in (200, int(size))]
+    if exists(name):
+        return points_of(f"{kind} 200"), points_of(name)
     import subrips
 
     dataset = subrips.read(PUBLIC_DATA / name, columns=options.pop("columns", None))

@@ -22,6 +22,7 @@ from ..metric.sites import Sites
 from .team import Team
 
 _LONE_SHARE = 0.3  # A lone cluster is shown at the diameter that reaches so much of it.
+_BY_CHANCE = 2  # A nerve has bars of this length all over, so one may lie beside any loop.
 
 Result = TypeVar("Result")
 
@@ -125,7 +126,7 @@ class Prover(NamedTuple):
         trial, chosen = replace(draft, unread=[], left_out=[]), wound
         if sum(sizes.values()) <= MAX_MEMBERS:
             others = [own for own in self._in_nerves(found, seen, trial, True) if own.bar.high]
-            if len(others) > len(wound):
+            if sum(own.bar.length > _BY_CHANCE for own in others) > len(wound):
                 chosen = others
                 draft.left_out += trial.left_out
         if len(chosen) < len(seen):
