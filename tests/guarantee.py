@@ -8,7 +8,7 @@ import naive
 
 
 def checked(matrix, degree, claims):
-    """Claims are (radius, high, low). Those of a radius that span j to k are at most the rank there.
+    """Claims are (radius, high, low). At a radius, no more span j to k than the rank there.
 
     Returns how many have a positive margin, so that a test can tell that it was not empty.
     """

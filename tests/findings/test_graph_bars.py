@@ -56,11 +56,11 @@ def loop_bars(ends, values):
         piece.update(dict.fromkeys(one | other, one | other))
         number[x, y] = number[y, x] = e
         for z in piece[x]:
-            if (x, z) in number and (y, z) in number:
-                if span.add(1 << e | 1 << number[x, z] | 1 << number[y, z]) is None:
-                    born = next(reversed(span.by_pivot)) - 1
-                    open_.remove(born)
-                    bars.append((values[born], values[e]))
+            is_apex = (x, z) in number and (y, z) in number
+            if is_apex and span.add(1 << e | 1 << number[x, z] | 1 << number[y, z]) is None:
+                born = next(reversed(span.by_pivot)) - 1
+                open_.remove(born)
+                bars.append((values[born], values[e]))
     return bars + [(values[e], np.inf) for e in open_]
 
 

@@ -1,4 +1,4 @@
-"""Loops that are proven by winding: for any walks at all, the bars must be there and independent."""
+"""Loops proven by winding: for any walks at all, the bars must be there and independent."""
 
 import numpy as np
 import pytest

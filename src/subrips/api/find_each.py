@@ -13,7 +13,7 @@ from .find import find
 from .study import Study
 
 
-def find_each(  # noqa: PLR0913
+def find_each(
     data: Any,
     *,
     by: Any = None,

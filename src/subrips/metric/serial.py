@@ -1,5 +1,7 @@
 """How long rows that follow each other in time remember where they were."""
 
+import math
+
 import numpy as np
 
 from ..kernel.budget import Budget
@@ -7,7 +9,7 @@ from .cloud import Cloud
 from .distances import MATRIX
 
 _PAIRS = 2000
-_FORGOTTEN = 1 - 1 / np.e  # Of the mean squared distance. The autocorrelation is then 1/e.
+_FORGOTTEN = 1 - math.exp(-1)  # Of the mean squared distance. The autocorrelation is then 1/e.
 
 
 def memory(cloud: Cloud, budget: Budget) -> int:

@@ -86,8 +86,15 @@ class Given:
         if self.cloud.metric == "precomputed" and len(self.kept) < self.n_rows:
             return None
         angles = [own._replace(rows=self.kept.searchsorted(own.rows)) for own in answer.angles]
-        options = {"period": self.cloud.period, "projection": self.projection, "names": self.names}
-        return model_of(self.values, answer.labels[self.kept], angles, self.metric, **options)
+        return model_of(
+            self.values,
+            answer.labels[self.kept],
+            angles,
+            self.metric,
+            period=self.cloud.period,
+            projection=self.projection,
+            names=self.names,
+        )
 
 
 def given_of(data: Any, metric: Metric, options: RowOptions, budget: Budget) -> Given:
