@@ -111,6 +111,30 @@ def _ball(rng, n, d):
     return points / lengths * rng.uniform(size=(n, 1)) ** (1 / d)
 
 
+def _bent_sheet(rng, n, d):
+    """Half a cylinder, or in the plane half a circle."""
+    angle, d = rng.uniform(0, np.pi, n), max(d, 2)
+    points = np.column_stack([np.cos(angle), np.sin(angle), rng.uniform(0, 2, n)])
+    return embedded(rng, points[:, :d], d, 0.02)
+
+
+def _saddle(rng, n, d):
+    x, y = rng.uniform(-1, 1, (2, n))
+    return embedded(rng, np.column_stack([x, y, x * x - y * y])[:, :d], d, 0.02)
+
+
+def _banana(rng, n, d):
+    points = rng.normal(size=(n, d))
+    points[:, 1:2] += points[:, :1] ** 2
+    return points
+
+
+def _expression(rng, n, d):
+    """Logarithms of overdispersed counts, in cells of unequal depth."""
+    means = rng.lognormal(2, 0.5, d) * rng.lognormal(0, 0.3, (n, 1))
+    return np.log1p(rng.negative_binomial(5, 5 / (5 + means)))
+
+
 # Each takes a generator, the number of points and the dimension.
 STRUCTURELESS = {
     "uniform": lambda rng, n, d: rng.uniform(size=(n, d)),
@@ -125,9 +149,15 @@ STRUCTURELESS = {
     "uniform on a grid": _lattice,
     "Gaussian on a grid": lambda rng, n, d: np.round(rng.normal(0, rng.uniform(1, 5), (n, d))),
     "with repeats": _repeats,
+    "bent sheet": _bent_sheet,
+    "saddle": _saddle,
+    "banana": _banana,
+    "Poisson counts": lambda rng, n, d: rng.poisson(rng.uniform(1, 20, d), (n, d)).astype(float),
+    "log counts": _expression,
+    "proportions": lambda rng, n, d: rng.dirichlet(np.full(d + 1, 2.0), n),
 }
 DIMENSIONS = (1, 2, 2, 2, 3, 3, 5, 10, 20, 50)
-SIZES = (100, 200, 300, 500, 1000, 1000, 2000, 2000, 5000, 20_000)
+SIZES = (50, 100, 200, 300, 500, 1000, 1000, 2000, 5000, 20_000)
 
 
 def structureless(family, seed):
