@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..errors import InputError
 from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
-from ..findings.decide.stretches import are_stretches, thickness
+from ..findings.decide.stretches import are_stretches
 from ..findings.describe.outliers import background_of, membership_of
 from ..findings.draft import Part, Seen
 from ..metric.members import Members
@@ -118,23 +117,11 @@ class Tree:
             side[leaf.part.sites] = k
         walks = [own.loop.walk for own in self.above]
         visits = [np.unique(side[walk[self.membership[walk] >= _THROUGH]]) for walk in walks]
-        network: dict[int, list[np.ndarray]] = {}
-        for own, visited in zip(self.above, visits):
-            for k in visited.tolist() if own.loop.is_even and not own.loop.has_gap else ():
-                network.setdefault(k, []).append(own.loop.walk)
-
-        @cache
-        def thickness_of(k: int, alone: int | None) -> float:
-            near = np.concatenate(network[k]) if alone is None else walks[alone]
-            return thickness(self.members, self.inliers(self.leaves[k].part), np.unique(near))
-
-        sizes, uniting = np.array([len(leaf.part.sites) for leaf in self.leaves]), {}
+        uniting = {}
         for number, (own, visited) in enumerate(zip(self.above, visits)):
-            if len(visited) > 1 and not own.loop.has_gap:
-                alone = None if own.loop.is_even else number
-                if are_stretches(
-                    sizes[visited], np.array([thickness_of(k, alone) for k in visited])
-                ):
+            if len(set(group[visited])) > 1 and not own.loop.has_gap:
+                cores = [self.inliers(self.leaves[k].part) for k in visited]
+                if are_stretches(self.members, cores, own.loop, len(self.inliers(own.part))):
                     group[np.isin(group, group[visited])] = group[visited].min()
                     uniting[number] = visited[0]
         self.crossing = [own for own, k in zip(self.above, visits) if len(set(group[k])) > 1]
@@ -147,6 +134,7 @@ class Tree:
                 own.loop
                 for own, visited in zip(self.above if home else (), visits)
                 if own.part is home and set(group[visited]) == {label} and not own.loop.has_gap
+                if len(set(side[own.loop.walk])) > 1
             ]
             leaves.append(self._united(inside, loops) if home else inside[0])
         if len(leaves) == 1:

@@ -70,6 +70,9 @@ def split(
     levels = list(each(lambda level, budget: _level(sample, level, budget), sample.levels))
     passed = [np.flatnonzero(level.surprise >= null.needed(alpha)) for level in levels]
     if any(map(len, passed)):
+        # Pieces of the graph are parted first, so that none is judged by what lies far from it.
+        far = [own[level.modes.saddle[own + 1] == np.inf] for level, own in zip(levels, passed)]
+        passed = far if any(map(len, far)) else passed
         best = int(np.argmax([len(own) for own in passed]))
         return _among(sample, levels[best], passed[best]), None
     if not (levels := [level for level in levels if len(level.surprise)]):

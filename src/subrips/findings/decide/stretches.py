@@ -4,8 +4,10 @@ import numpy as np
 
 from ...metric.members import Members, distances_of
 from .constants import THIN
+from .loops import Loop
 
 _MEASURED = 96  # Members of each cluster.
+_MOST = 2 / 3
 
 
 def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
@@ -20,11 +22,18 @@ def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
         return np.inf
     off = distances_of(members, some[:, None], walk)
     off = np.where(off > 0, off, np.inf).min(axis=1)
-    noise = distances_of(members, some[:, None], core[:: len(core) // 2048 + 1])
-    noise = min(np.median(np.where(noise > 0, noise, np.inf).min(axis=1)) / unit, 0.99) ** 2
+    near = distances_of(members, some[:, None], core[:: len(core) // 2048 + 1])
+    noise = min(np.median(np.where(near > 0, near, np.inf).min(axis=1)) / unit, 0.99) ** 2
     return float(np.sqrt(max((np.quantile(off, 0.75) / unit) ** 2 - noise, 0) / (1 - noise)))
 
 
-def are_stretches(sizes: np.ndarray, thicknesses: np.ndarray) -> bool:
-    """Whether the clusters that a loop runs through are its stretches: most of them are thin."""
-    return bool(3 * sizes[thicknesses <= THIN].sum() > 2 * sizes.sum())
+def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: int) -> bool:
+    """Whether the clusters that a loop runs through are its stretches.
+
+    Most of them must be thin, unless the loop is even and they are most of the part that it was
+    found in, which has `among` inliers. Any other loop is only a gap between clusters.
+    """
+    total = sum(map(len, cores))
+    if loop.is_even and total > _MOST * among:
+        return True
+    return _MOST * total < sum(len(own) for own in cores if thickness(members, own, loop.walk) <= THIN)
