@@ -18,6 +18,7 @@ import pytest
 
 import subrips
 import subrips.plots
+from subrips.cli import main
 from subrips.cli.arguments import parser
 from subrips.readers.read import FORMATS
 from subrips.sklearn import SubdivisionClustering, SubdivisionRips
@@ -125,6 +126,37 @@ def test_no_new_flag_is_required():
     required = {flag for flag, own in arguments_of(parser()).items() if own.required}
     released = {flag.split()[0] for flag in FLAGS}
     assert {flag for flag in required if flag.split()[0] in released} <= set(FLAGS)
+
+
+def test_the_commands_reports_keep_their_keys_and_columns(tmp_path, capsys):
+    ring, table = str(DATA.parents[1] / "examples" / "ring.csv"), tmp_path / "rows.csv"
+    both = {"n_points", "metric", "partial", "counts", "findings", "notes"}
+    for command, keys in [
+        (["find", "--table", str(table)], {"n_outliers", "rows", "sample_size", "stories"}),
+        (
+            ["compute"],
+            {"construction", "epsilon", "epsilon_is_automatic", "max_radius", "features"},
+        ),
+    ]:
+        assert main([*command, ring, "--json"]) == 0
+        report = json.loads(capsys.readouterr().out)
+        assert (set(report) >= both | keys, report["counts"]) == (True, [1, 1])
+        for (finding,) in report["findings"].values():
+            assert set(finding) >= {"radius", "high", "low", "margin", "strength", "points"}
+            assert finding["margin"] == finding["high"] - finding["low"] > 0 < finding["strength"]
+    assert table.read_text().startswith("row,cluster,angle_1")
+
+
+def test_the_released_calls_give_the_same_kinds_of_values():
+    points = np.loadtxt(DATA.parents[1] / "examples" / "ring.csv", delimiter=",", skiprows=1)
+    fitted = SubdivisionClustering().fit(points, None)
+    for found in (fitted.findings_, subrips.persistence(points, epsilon=0.25).findings()):
+        assert (found.counts, found.rows, found.is_partial) == ((1, 1), None, False)
+        assert (found.labels.dtype, found.labels.shape) == (np.int64, (400,))
+        assert (found.angles().dtype, found.angles().shape) == (np.float64, (400,))
+        np.testing.assert_array_equal(found.angles(), found.angles(loop=0))
+        assert 0 <= np.nanmin(found.angles()) < 6 < np.nanmax(found.angles()) < 2 * np.pi
+    assert np.array_equal(fitted.labels_, SubdivisionClustering().fit_predict(points))
 
 
 def test_the_names_need_no_import_but_that_of_the_package():

@@ -72,8 +72,11 @@ def test_what_an_assistant_compiles_is_loaded_and_the_rest_is_compiled(tmp_path,
     assert not list(scratch.iterdir())
 
 
-@pytest.mark.parametrize("job", ["find", "persistence"])
-def test_a_rehearsal_names_kernels_with_the_types_that_the_job_gives_them(job):
+@pytest.mark.parametrize(
+    ("job", "kernel"),
+    [("find", "findings.decide.cycles._reduce"), ("persistence", "homology.glue._push")],
+)
+def test_a_rehearsal_names_kernels_with_the_types_that_the_job_gives_them(job, kernel):
     script = """
         import pickle, sys
         from subrips.api.rehearsal import rehearse
@@ -82,7 +85,7 @@ def test_a_rehearsal_names_kernels_with_the_types_that_the_job_gives_them(job):
     """
     program = pickle.loads(python(script, job))
     getattr(subrips, job)(subrips.read(Path(__file__).parents[2] / "examples" / "ring.csv"))
-    assert "subrips.homology.glue._push" in program
+    assert f"subrips.{kernel}" in program
     for name, signatures in program.items():
         module, _, own = name.rpartition(".")
         assert set(signatures) <= set(getattr(sys.modules[module], own).signatures), name

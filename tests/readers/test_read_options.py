@@ -161,9 +161,9 @@ def test_the_command_passes_the_options_on(tmp_path):
     pd.DataFrame(with_gaps((1, 1)), columns=["a", "b"]).assign(n=LABELS).to_csv(tmp_path / "a.csv")
     parser = argparse.ArgumentParser()
     source.add_arguments(parser)
-    given = argparse.Namespace(metric="euclidean", missing="skip")
+    given = argparse.Namespace(metric="euclidean")
     parser.parse_args(["other.csv", "--arcsinh", "5"], given)
-    dataset = source.read_input(given, ["n"], str(tmp_path / "a.csv"))
+    dataset = source.read_input(given, ["n"], str(tmp_path / "a.csv"), "skip")
     np.testing.assert_allclose(dataset.data, np.arcsinh(with_gaps((1, 1)) / 5))
     assert np.array_equal(dataset.kept["n"], LABELS) and "arcsinh" in dataset.description
 

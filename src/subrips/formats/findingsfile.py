@@ -138,6 +138,7 @@ def _completed(answer: Answer, header: dict[str, Any], arrays: Arrays) -> Answer
     alpha, skipped = field(header, "alpha", float, type(None)), field(header, "skipped", int)
     require(alpha is None or 0 <= alpha <= 1, "false-alarm rates")
     require(0 <= skipped <= n_points, "skipped rows")
+    is_sampled = "are_clusters_sampled" in header and field(header, "are_clusters_sampled", bool)
     membership = None
     if field(header, "has_membership", bool):
         membership = arrays.floats("membership", n_points)
@@ -155,7 +156,7 @@ def _completed(answer: Answer, header: dict[str, Any], arrays: Arrays) -> Answer
         ancestors=tuple(tree.reshape(depth, n_clusters)),
         unread=tuple(_unread(part, len(answer.readings)) for part in field(header, "unread", list)),
         skipped=skipped,
-        are_clusters_sampled=field(header, "are_clusters_sampled", bool),
+        are_clusters_sampled=is_sampled,
         model=model,
     )
 
