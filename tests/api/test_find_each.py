@@ -164,3 +164,9 @@ def test_a_warning_comes_once_with_its_samples():
 def test_bad_input_names_its_cure(data, options, cure):
     with pytest.raises(InputError, match=cure):
         find_each(data, **options)
+
+
+def test_several_columns_as_keys_are_refused_as_such():
+    frame = pd.DataFrame({"x": np.arange(8.0), "mouse": [*"ab"] * 4, "day": [1, 2] * 4})
+    with pytest.raises(subrips.InputError, match="Join those columns"):
+        subrips.find_each(frame, by=["mouse", "day"])

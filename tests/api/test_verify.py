@@ -94,8 +94,41 @@ def test_a_label_whose_rows_are_all_skipped_is_not_said_to_be_like_another():
 
 @pytest.mark.parametrize(
     ("labels", "message"),
-    [([0, 1], "one entry for each"), ([-1] * 360, "0 different labels"), ("kind", "kind")],
+    [
+        ([0, 1], "one entry for each"),
+        ([-1] * 360, "0 different labels"),
+        ("kind", "kind"),
+        ([[0]] * 359 + [[0, 1]], "no lists"),
+    ],
 )
 def test_labels_that_cannot_be_used_are_refused(labels, message):
     with pytest.raises(subrips.InputError, match=message):
         subrips.verify(POINTS, labels)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "auto", "precomputed"])
+def test_a_cluster_with_no_label_does_not_join_those_on_either_side(metric):
+    points = blobs(np.random.default_rng(0), np.arange(3)[:, None] * np.full(4, 8), 80)
+    data = cdist(points, points) if metric == "precomputed" else points
+    found = subrips.verify(data, np.repeat([0, -1, 1], 80), metric=metric)
+    assert (found.groups, list(found.clusters)) == ([[0], [1]], [0, 1])
+    assert found.labels.tolist() == np.repeat([0, -1, 1], 80).tolist()
+    assert all(own.margin > 30 for own in found.clusters.values())
+    assert_legible(found.plot())
+
+
+def test_two_cores_of_one_blob_are_not_apart_for_want_of_labels_between_them():
+    points = np.random.default_rng(0).normal(size=(500, 2))
+    labels = np.where(abs(points[:, 0]) < 0.6, -1, points[:, 0] > 0)
+    assert subrips.verify(points, labels).groups == [[0, 1]]
+
+
+def test_a_frames_own_column_of_labels_is_no_coordinate():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 2)), columns=[*"xy"])
+    frame["kind"] = 9 * (frame["x"] > 0)
+    assert subrips.verify(frame, frame["kind"]).groups == [[0, 9]]
+
+
+def test_whole_numbers_with_gaps_stay_whole():
+    labels = pd.Series(np.arange(360) // 120, dtype="Int64").where(np.arange(360) > 0)
+    assert repr(subrips.verify(POINTS, labels).groups) == "[[0], [1], [2]]"

@@ -1,5 +1,6 @@
 """The way in for labels from any tool: which of them are really apart."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from ..findings.record import Finding, Verdict
 from ..findings.report import verdicts
 from ..metric.prepare import Metric
 from ..readers.dataset import as_dataset
+from ..readers.frames import as_name
 from ..run.options import checked_resources, false_alarm_rate
 from ..run.rows import RowOptions, given_of
 from ..run.team import Team
@@ -100,7 +102,11 @@ def verify(
         metric: As for `find`. The margins hold for it. With "auto" they hold for the axes between
             the groups, and are often wider.
         alpha: The chance that labels which cut up structureless data come back as several groups.
-        missing: As for `find`, as are the other options.
+        missing: As for `find`.
+        max_memory: As for `find`.
+        n_jobs: As for `find`.
+        executor: As for `find`.
+        progress: As for `find`.
 
     Raises:
         InputError: The data, the labels or an option cannot be used.
@@ -109,7 +115,7 @@ def verify(
     alpha = false_alarm_rate(alpha)
     resources = checked_resources(max_memory, jobs=n_jobs, pool=executor, progress=progress)
     budget = resources.budget()
-    if isinstance(labels, str):
+    if isinstance(labels := as_name(labels, data), str):
         data = as_dataset(data, [labels], "euclidean" if metric == "auto" else metric)
         labels = data.kept[labels]
     given = given_of(data, metric, RowOptions(missing=missing), budget)
@@ -128,6 +134,8 @@ def _is_noise(label: Any) -> bool:
 
 def _numbered(labels: Any, count: int, kept: np.ndarray) -> tuple[list[Any], np.ndarray]:
     """The labels of the rows that are kept, in order if they have one, and each row's position."""
+    if hasattr(labels, "isna"):  # NumPy would make floats of whole numbers with a gap.
+        labels = labels.astype(object)
     values = np.asarray(labels) if hasattr(labels, "__array__") else np.array(labels, object)
     if values.shape != (count,):
         raise InputError(
@@ -135,6 +143,8 @@ def _numbered(labels: Any, count: int, kept: np.ndarray) -> tuple[list[Any], np.
             f"{values.shape}."
         )
     listed = values.tolist()
+    if not all(isinstance(label, Hashable) for label in listed):
+        raise InputError("labels must have one number or text for each row, and no lists.")
     names = [name for name in dict.fromkeys(values[kept].tolist()) if not _is_noise(name)]
     if not 0 < len(names) <= _MOST_LABELS:
         raise InputError(

@@ -23,6 +23,14 @@ def is_frame(data: Any) -> bool:
     return hasattr(kind, "columns") and (hasattr(kind, "iloc") or hasattr(kind, "get_columns"))
 
 
+def as_name(values: Any, data: Any) -> Any:
+    """The name of a frame's own column that is passed as a series, so that it is no coordinate."""
+    name = getattr(values, "name", None)
+    if not (is_frame(data) and isinstance(name, str) and name in data.columns):
+        return values
+    return name if type(values) is type(data[name]) and data[name].equals(values) else values
+
+
 def of_frame(frame: Any, keep: Wanted, metric: Any) -> Dataset:
     """All columns but the kept ones are coordinates. A level of the index may be kept too."""
     names, series, index = list(map(str, frame.columns)), _series(frame), _index(frame)

@@ -11,7 +11,7 @@ from scipy.sparse import issparse
 from ..checks import is_number
 from ..errors import InputError
 from ..readers.dataset import Dataset, as_dataset, is_anndata
-from ..readers.frames import column_of, is_frame
+from ..readers.frames import as_name, column_of, is_frame
 from ..readers.kept import as_kept
 from ..wording import counted, quoted
 
@@ -124,8 +124,13 @@ def _for_each(weights: Any, clouds: dict[Hashable, Any]) -> Mapping[Hashable, An
 
 
 def _divided(data: Any, by: Any, weights: Any, metric: Any) -> Plan:
+    if is_frame(data) and _are_names(by, data):
+        raise InputError(
+            f"by must be the name of one column, or a key for each row; got {by!r}. Join those "
+            "columns into one first."
+        )
     name = by if isinstance(by, str) else getattr(by, "name", None)
-    by, weights = _as_name(by, data), _as_name(weights, data)
+    by, weights = as_name(by, data), as_name(weights, data)
     dataset = as_dataset(data, [own for own in (by, weights) if isinstance(own, str)], metric)
     is_matrix = "precomputed" in (metric, dataset.metric)
     dataset = replace(dataset, data=_with_rows(dataset.data, is_matrix))
@@ -142,15 +147,9 @@ def _divided(data: Any, by: Any, weights: Any, metric: Any) -> Plan:
     return Plan(pieces, name if isinstance(name, str) and name else "sample", count, keyless)
 
 
-def _as_name(values: Any, data: Any) -> Any:
-    """The name of a frame's own column that is passed as a series, so that it is no coordinate."""
-    name = getattr(values, "name", None)
-    is_named = is_frame(data) and isinstance(name, str) and name in data.columns
-    return (
-        name
-        if is_named and type(values) is type(data[name]) and data[name].equals(values)
-        else values
-    )
+def _are_names(by: Any, frame: Any) -> bool:
+    is_short = isinstance(by, list | tuple) and 0 < len(by) < len(frame)
+    return is_short and all(isinstance(own, str) and own in frame.columns for own in by)
 
 
 def _with_rows(values: Any, is_matrix: bool) -> Any:

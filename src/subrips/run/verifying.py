@@ -40,16 +40,17 @@ def verdict_of(
     reading = Reading(sites, given.sources(sites), question, team)
     team.progress.report(0.0, "finding neighbours")
     reading.tree.grow(team)
-    tree, label = reading.tree, _of_sites(labels[given.kept], sites, budget)
+    tree, count = reading.tree, len(names) + 1
+    label = _of_sites(labels[given.kept], len(names), sites, tree.parts, budget)
     parts, p_values = [Part(np.arange(len(label)))], np.full((len(names), len(names)), np.nan)
     if np.ptp(label):
         team.progress.report(0.6, "testing the labels")
         patches = patches_of(tree.members, team.each, budget)
-        pairs, patch = np.unique(patches.patch * len(names) + label, return_inverse=True)
+        pairs, patch = np.unique(patches.patch * count + label, return_inverse=True)
         points = of_sites(view.points, sites) if view else _scaled(tree.members, budget)
         groups = groups_of(points, patches._replace(patch=patch), tree)
-        groups.start(pairs % len(names), budget)
-        p_values = _table(groups, len(names), question.searches)
+        groups.start(pairs % count, budget)
+        p_values = _table(groups, count, question.searches)[:-1, :-1]
         groups.merge(null.needed(tree.test.alpha), None, budget)
         parts = parts_of(groups)
     found = [Feature(*part) for part in parts]
@@ -65,16 +66,23 @@ def verdict_of(
     return _verdict(draft, sites, given, (names, labels, p_values), question)
 
 
-def _of_sites(labels: np.ndarray, sites: Sites, budget: Budget) -> np.ndarray:
-    """A site with no label takes that of a near one: a cut must have every point on one side."""
+def _of_sites(
+    labels: np.ndarray, spare: int, sites: Sites, clusters: list[Part], budget: Budget
+) -> np.ndarray:
+    """A cut must have every point on one side, so a site with no label takes that of a near one.
+
+    It is sought in the site's own cluster. A cluster that has none gets the `spare` label: shared
+    out among the labels around it, it would join them.
+    """
     label, rows = np.full(len(sites.members.weights), -1), np.flatnonzero(labels >= 0)
     rows = rows[sites.site[rows] >= 0]
     label[sites.site[rows]] = labels[rows]
-    known, stray = np.flatnonzero(label >= 0), np.flatnonzero(label < 0)
-    if len(known) and len(stray):
-        known = known[:: len(known) // _LABELLED + 1]
-        label[stray] = label[known[nearest(sites.members, stray, known, budget)]]
-    return np.maximum(label, 0)
+    for own, *_ in clusters:
+        known, stray = own[label[own] >= 0], own[label[own] < 0]
+        if len(known) and len(stray):
+            known = known[:: len(known) // _LABELLED + 1]
+            label[stray] = label[known[nearest(sites.members, stray, known, budget)]]
+    return np.where(label < 0, spare, label)
 
 
 def _scaled(members: Members, budget: Budget) -> np.ndarray:
@@ -110,12 +118,13 @@ def _verdict(
     votes = np.zeros((len(names), len(draft.findings[0])), np.int64)
     both = (labels >= 0) & (answer.labels >= 0)
     np.add.at(votes, (labels[both], answer.labels[both]), 1)
-    group = votes.argmax(axis=1)
+    named, group = np.unique(votes.argmax(axis=1), return_inverse=True)
     own = np.append(group, -1)[labels]
     own[np.setdiff1d(np.arange(len(own)), given.kept)] = -1
     reading = answer.readings[0]
     found = [
-        replace(one, points=np.flatnonzero(own == k)) for k, one in enumerate(reading.findings)
+        replace(reading.findings[before], points=np.flatnonzero(own == k))
+        for k, before in enumerate(named)
     ]
     readings = (reading._replace(findings=tuple(found)),)
     answer = replace(answer, readings=readings, labels=own, membership=None, model=None)
