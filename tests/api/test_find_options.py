@@ -1,6 +1,7 @@
 """Each option of `find`, and what the answer offers besides its findings."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
@@ -175,3 +176,46 @@ def test_a_neighbour_graph_shows_the_loops_of_its_points(rng):
     assert found.counts == (2, 2)
     (own,) = [k for k, loop in enumerate(found[1]) if loop.points.max() < 300]
     assert agreement(found.angles(own)[:300], truth) > 0.9
+
+
+def test_the_summary_says_where_what_was_asked_for_departs_from_the_test(rng):
+    points = np.vstack([ring(rng, 200), blobs(rng, [[30, 0], [60, 0]], 80) / 5])
+    for options, said in [
+        ({"n_clusters": 1}, "Without n_clusters, 3 clusters are significant."),
+        ({"n_clusters": 4}, "Of the clusters that n_clusters asked for, 2 are not significant."),
+        ({"radius": 50}, "Without radius=, 3 clusters are significant."),
+        ({"radius": 1.2}, "Without radius=, 1 loop is significant."),
+    ]:
+        assert said in str(subrips.find(points, **options))
+    for options in ({}, {"n_clusters": 3}, {"radius": 0.6}):
+        assert not subrips.find(points, **options).answer.notes
+
+
+def test_a_column_of_a_frame_serves_as_weights_and_is_no_coordinate(rng):
+    frame = pd.DataFrame(ring(rng, 150), columns=[*"xy"]).assign(count=rng.integers(0, 4, 150))
+    expected = told(subrips.find(frame[[*"xy"]], weights=frame["count"].to_numpy()))
+    for weights in ("count", frame["count"]):
+        assert told(subrips.find(frame, weights=weights)) == expected
+
+
+def test_what_is_masked_or_none_is_missing():
+    points = np.round(100 * ring(np.random.default_rng(0), 150)).astype(int)
+    masked = np.ma.masked_array(points, np.arange(300).reshape(-1, 2) == 7)
+    for data in (masked, masked.tolist()):
+        found = subrips.find(data, missing="skip", serial=np.False_)
+        assert (found.counts, found.answer.skipped, found.labels[3]) == ((1, 1), 1, -1)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (np.ones(7), {"metric": "precomputed", "missing": "skip"}, "7 is no such number"),
+        (np.ones((4, 3)), {"metric": "precomputed", "weights": [1, 1, 0, 1]}, "must be square"),
+        ([[np.nan], [0], [np.inf]], {"missing": "skip"}, "Row 1.* left out are not counted"),
+        ([[0, 1], [2]], {"missing": "skip"}, "differ in length"),
+        ([[0], [None]], {"weights": [1, 1]}, 'missing="skip"'),
+    ],
+)
+def test_bad_data_is_named_though_rows_are_left_out(data, options, message):
+    with pytest.raises(subrips.InputError, match=message):
+        subrips.find(data, **options)

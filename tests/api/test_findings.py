@@ -34,6 +34,8 @@ def test_angles_are_given_or_their_lack_is_explained():
         found.angles(1)
     with pytest.raises(subrips.InputError, match="0 to 1, not 2"):
         found.angles(2)
+    with pytest.raises(subrips.InputError, match="points="):
+        found.angles([[0, 1]])
     with pytest.raises(subrips.InputError, match="No loop was found"):
         Findings(answers.plain()).angles()
 

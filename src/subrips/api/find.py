@@ -46,7 +46,8 @@ def find(
         alpha: The chance of any false finding in structureless data.
         n_clusters: Take the best split into so many clusters, significant or not.
         weights: A whole number for each row, which counts as so many copies. Like any repeats,
-            they add to the margins but are not independent observations.
+            they add to the margins but are not independent observations. For a data frame or an
+            AnnData, also the name of a column.
         period: One number, or one for each column with None for a plain one. Such a column wraps
             round.
         missing: With "skip", a row with a NaN keeps its place, with the label -1 and no angle.

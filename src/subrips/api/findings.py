@@ -185,6 +185,8 @@ class Findings:
         every = self.answer.angles
         if not isinstance(loop, int | np.integer) or not 0 <= loop < len(every):
             there = f"The loops are numbered 0 to {len(every) - 1}, not {loop!r}."
+            if np.iterable(loop):
+                there = "The first argument is the number of a loop. Pass new rows as points=."
             raise _NoSuchItem(there if every else "No loop was found, so there are no angles.")
         if reason := every[loop].failure:
             raise InputError(

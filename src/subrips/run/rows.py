@@ -1,6 +1,10 @@
 """The caller's rows as `find` takes them: with weights, periods, gaps and an order in time."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +19,11 @@ from ..kernel.budget import MAX_INDEX, Budget
 from ..metric import serial
 from ..metric.cloud import Cloud
 from ..metric.distances import MATRIX
+from ..metric.matrices import side_of
 from ..metric.prepare import Metric, check, real_array
 from ..metric.sites import MAX_MEASURED, Sites
 from ..readers.dataset import Dataset, as_dataset, is_anndata, unpack
+from ..readers.frames import as_name, is_frame
 from ..wording import counted
 from .given import plain_errors
 
@@ -50,7 +56,6 @@ class Given:
     names: tuple[str, ...]
     kept: np.ndarray
     n_rows: int
-    skipped: int
     weights: np.ndarray | None
     memory: int | None
     projection: np.ndarray | None = None
@@ -103,10 +108,15 @@ def given_of(data: Any, metric: Metric, options: RowOptions, budget: Budget) -> 
             "find needs the data itself. For a filtration, call persistence(filtration).findings()."
         )
     may_skip = one_of(options.missing, "missing", ("error", "skip")) == "skip"
-    is_serial = one_of(options.serial, "serial", (True, False))
+    is_serial = bool(options.serial) if isinstance(options.serial, np.bool_) else options.serial
+    is_serial = one_of(is_serial, "serial", (True, False))
     metric = metric.lower() if isinstance(metric, str) else metric
     with plain_errors():
-        if is_anndata(data) or (may_skip and hasattr(data, "columns")):
+        has_names = isinstance(data, Dataset) or is_frame(data) or is_anndata(data)
+        if has_names and isinstance(column := as_name(options.weights, data), str):
+            data = as_dataset(data, [column], "euclidean" if metric == "auto" else metric)
+            options = options._replace(weights=data.kept[column])
+        elif is_anndata(data) or (may_skip and is_frame(data)):
             data = as_dataset(data, (), "euclidean" if metric == "auto" else metric)
         period = options.period
         if isinstance(data, Dataset):
@@ -114,37 +124,54 @@ def given_of(data: Any, metric: Metric, options: RowOptions, budget: Budget) -> 
         is_auto = metric == "auto"
         values, own, names = unpack(data, "euclidean" if is_auto else metric)
         metric = "auto" if is_auto and own == "euclidean" else own
-        weights = None
         if may_skip or options.weights is not None:
             names = names or tuple(map(str, getattr(values, "columns", ())))
-            values, kept, n_rows, skipped, weights = _taking_part(values, own, options)
-        cloud = check(values, own, budget, names, MAX_MEASURED)
-        if not (may_skip or options.weights is not None):
-            n_rows, kept, skipped = len(cloud.values), np.arange(len(cloud.values)), 0
+            values, kept, n_rows, weights = _taking_part(values, own, options)
+            with _counting_among(len(kept) < n_rows):
+                cloud = check(values, own, budget, names, MAX_MEASURED)
+        else:
+            cloud, weights = check(values, own, budget, names, MAX_MEASURED), None
+            n_rows, kept = len(cloud.values), np.arange(len(cloud.values))
         cloud = _wrapped(_reweighted(cloud, weights), period)
         memory = serial.memory(cloud, budget) if is_serial else None
     names = names or tuple(map(str, getattr(values, "columns", ())))
     values = (
         cloud.values if own == "precomputed" else values if issparse(values) else np.asarray(values)
     )
-    return Given(cloud, values, metric, names, kept, n_rows, skipped, weights, memory)
+    return Given(cloud, values, metric, names, kept, n_rows, weights, memory)
+
+
+@contextmanager
+def _counting_among(are_some_left_out: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if are_some_left_out and re.search(r"\b([Rr]ows? |Entry \[)\d", str(error)):
+            raise InputError(f"{error} The rows that were left out are not counted.") from None
+        raise
+
+
+def _with_gaps(values: Any) -> np.ndarray:
+    """With NaN for what is masked or None."""
+    if np.ma.isMaskedArray(values):
+        return as_dataset(values).data
+    with suppress(ValueError):  # Rows of different lengths, which `real_array` words.
+        if (cells := np.asarray(values)).dtype.kind == "O" and cells.ndim == 2:
+            values = np.where(np.vectorize(is_, otypes=[bool])(cells, None), np.nan, cells)
+    return real_array(values)
 
 
 def _taking_part(
     values: Any, metric: Metric, options: RowOptions
-) -> tuple[Any, np.ndarray, int, int, np.ndarray | None]:
-    """The rows with no gap and a positive weight, their numbers, two counts, and their weights."""
-    values = (
-        values.tocsr()
-        if issparse(values)
-        else real_array(np.ma.filled(values, np.nan) if np.ma.isMaskedArray(values) else values)
-    )
+) -> tuple[Any, np.ndarray, int, np.ndarray | None]:
+    """The rows with no gap and a positive weight, their numbers, the count of all, the weights."""
+    values = values.tocsr() if issparse(values) else _with_gaps(values)
     is_matrix = metric == "precomputed"
+    count = side_of(values.shape) if is_matrix else values.shape[0]
     if is_matrix and values.ndim == 1:
         from scipy.spatial.distance import squareform
 
         values = squareform(values, checks=False)
-    count = values.shape[0]
     has_gap = np.zeros(count, np.bool_)
     if options.missing == "skip" and values.ndim == 2:
         if issparse(values):
@@ -161,7 +188,7 @@ def _taking_part(
         )
     if len(kept) < count:
         values = values[kept][:, kept] if is_matrix else values[kept]
-    return values, kept, count, int(has_gap.sum()), None if weights is None else weights[kept]
+    return values, kept, count, None if weights is None else weights[kept]
 
 
 def _weights(given: Any, count: int, missing: str) -> np.ndarray:

@@ -9,6 +9,7 @@ from ..findings.answer import Rows, answer_of
 from ..findings.describe.projection import showing
 from ..findings.draft import Draft
 from ..findings.record import Answer
+from ..findings.report import words
 from ..kernel.budget import Budget
 from ..metric.drawn import layout_of
 from ..metric.nearest import beside
@@ -65,7 +66,10 @@ class Search:
             replace(self.given, projection=self.auto.view.directions) if self.auto else self.given
         )
         answer = described(self.reading.draft, self.reading.sites, given, self.question, budget)
-        return replace(answer, notes=(*self.given.notes, *self._advice()))
+        counts = len(self.reading.tree.leaves), len(self.reading.whole_loops)
+        asked = self.question.n_clusters is not None, self.question.radius is not None
+        overruled = words.overruled(answer, counts, *asked)
+        return replace(answer, notes=(*overruled, *self.given.notes, *self._advice()))
 
     def _advice(self) -> tuple[str, ...]:
         cloud = self.given.cloud

@@ -36,4 +36,6 @@ def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: 
     total = sum(map(len, cores))
     if loop.is_even and total > _MOST * among:
         return True
-    return _MOST * total < sum(len(own) for own in cores if thickness(members, own, loop.walk) <= THIN)
+    return _MOST * total < sum(
+        len(own) for own in cores if thickness(members, own, loop.walk) <= THIN
+    )

@@ -47,6 +47,22 @@ def stories(answer: Answer) -> list[str]:
     return [_story(answer, story) for story in answer.stories]
 
 
+def overruled(
+    answer: Answer, significant: Sequence[int], is_forced: bool, has_radius: bool
+) -> list[str]:
+    """Where the count or the radius that was asked for departs from the test's own counts."""
+    said = []
+    if is_forced and (weak := sum(f.p_value > answer.alpha for f in answer.readings[0].findings)):
+        verb = "is" if weak == 1 else "are"
+        said.append(f"Of the clusters that n_clusters asked for, {weak:,} {verb} not significant.")
+    for degree, (count, shown) in enumerate(zip(significant, answer.counts)):
+        option = "n_clusters" if is_forced and not degree else "radius=" * has_radius
+        if option and count > shown:
+            verb = "is" if count == 1 else "are"
+            said.append(f"Without {option}, {counted(count, noun(degree))} {verb} significant.")
+    return said
+
+
 def counts_phrase(counts: Sequence[int]) -> str:
     """Such as "2 clusters and 1 loop", or "one cluster, no loops"."""
     parts = [
