@@ -43,6 +43,20 @@ def test_the_margin_of_a_cluster_is_about_dissolving_and_joining():
         assert f"no {own.margin} added or removed points can dissolve it or join it" in str(found)
 
 
+def test_a_clusters_outliers_add_nothing_to_its_margin():
+    rng = np.random.default_rng(0)
+    points = np.vstack([ring(rng, 200), rng.uniform(-1.5, 1.5, (50, 2)), ring(rng, 200) + 50])
+    found, checked = (
+        subrips.find(points),
+        subrips.verify(points, np.repeat([0, -1, 1], [200, 50, 200])),
+    )
+    assert found.counts[0] == len(checked.clusters) == 2
+    assert (found.labels < 0).sum() > 5
+    assert all(
+        100 < own.margin < len(own.points) for own in [*found[0], *checked.clusters.values()]
+    )
+
+
 @pytest.mark.parametrize("metric", ["seuclidean", "mahalanobis", "cityblock"])
 def test_a_metric_that_depends_on_all_the_rows_has_a_caveat(metric):
     found = subrips.find(ring(np.random.default_rng(0), 200), metric=metric)

@@ -183,6 +183,7 @@ def test_the_summary_says_where_what_was_asked_for_departs_from_the_test(rng):
     for options, said in [
         ({"n_clusters": 1}, "Without n_clusters, 3 clusters are significant."),
         ({"n_clusters": 4}, "Of the clusters that n_clusters asked for, 2 are not significant."),
+        ({"n_clusters": 9}, "Without n_clusters, 1 loop is significant."),
         ({"radius": 50}, "Without radius=, 3 clusters are significant."),
         ({"radius": 1.2}, "Without radius=, 1 loop is significant."),
     ]:

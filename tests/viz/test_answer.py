@@ -209,7 +209,8 @@ def test_the_page_lists_each_finding_with_its_words(visit, name):
     for degree, findings in enumerate(found):
         page.locator(f"input[name=degree][value='{degree}']").dispatch_event("click")
         margins = page.locator(".finding .margin").all_inner_texts()
-        assert margins == [f"{finding.margin:,}" for finding in findings]
+        is_lone = (degree, len(findings)) == (0, 1)
+        assert margins == ["–" if is_lone else f"{finding.margin:,}" for finding in findings]
         page.press("#spans", "ArrowDown")
         assert page.inner_text("#chosen") in ["", *report.lines(found.answer, degree)[:1]]
         assert bool(page.inner_text("#chosen")) == bool(findings)
@@ -374,3 +375,11 @@ def test_the_number_of_a_tiny_cluster_stands_above_it():
     tiny = base.layout.points * np.where(base.labels, 1, 0.01)[:, None]
     first, _ = Findings(replace(base, layout=of_points(tiny, ()))).plot().axes[0].texts
     assert 0.1 < first.get_position()[1] < 0.2
+
+
+def test_a_lone_cluster_shows_no_margin_and_a_candidate_is_drawn_as_noise():
+    base, faint = answers.plain(alpha=0.01), answers.tested().readings[1].candidates
+    loops = base.readings[1]._replace(radius=0.9, others=answers.NOISE[:0], candidates=faint)
+    _, clusters, loops = Findings(replace(base, readings=(base.readings[0], loops))).plot().axes
+    assert [text.get_text() for text in clusters.texts] == ["–", "margin"]
+    assert [bar.get_width() for bar in loops.patches] == [3]

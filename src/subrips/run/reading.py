@@ -56,6 +56,7 @@ class Reading:
         members = completed(root(sites.members, self._power, team.budget), team.budget)
         self.tree = Tree(members, source, test)
         self.prover = Prover(sites, self.tree.sparsity, question.radius, team, view)
+        self._unforced: tuple[int, int] | None = None
         degrees = range(question.max_degree + 1)
         self._draft = Draft(
             self.tree.membership, [[] for _ in degrees], [[] for _ in degrees], question.searches
@@ -75,9 +76,15 @@ class Reading:
     def whole_loops(self) -> list[Seen]:
         return [own for leaf in self.tree.leaves for own in leaf.loops if not own.loop.has_gap]
 
+    @property
+    def significant(self) -> tuple[int, int]:
+        """How many clusters and loops the test shows, whatever count or radius was asked for."""
+        return self._unforced or (len(self.tree.leaves), len(self.whole_loops))
+
     def decide(self) -> None:
         self.tree.grow(self.team)
         self.tree.unite_stretches()
+        self._unforced = self.significant
         if self.question.n_clusters:
             self.tree.force(self.question.n_clusters, self.team)
 

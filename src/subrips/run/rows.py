@@ -241,8 +241,8 @@ def _wrapped(cloud: Cloud, period: Any) -> Cloud:
     )
     if len(periods) != width:
         raise InputError(
-            f"period has {len(periods)} entries for {counted(width, 'column')}. Give one number, "
-            "or one for each column with None for a plain one."
+            f"period must be one number, or one for each column with None for a plain one. It has "
+            f"{len(periods)} for {counted(width, 'column')}."
         )
     if not all(own is None or (is_number(own) and 0 < own < 1e280) for own in periods):
         raise InputError(f"A period must be a positive number or None; got {period!r}.")

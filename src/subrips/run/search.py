@@ -66,9 +66,8 @@ class Search:
             replace(self.given, projection=self.auto.view.directions) if self.auto else self.given
         )
         answer = described(self.reading.draft, self.reading.sites, given, self.question, budget)
-        counts = len(self.reading.tree.leaves), len(self.reading.whole_loops)
         asked = self.question.n_clusters is not None, self.question.radius is not None
-        overruled = words.overruled(answer, counts, *asked)
+        overruled = words.overruled(answer, self.reading.significant, *asked)
         return replace(answer, notes=(*overruled, *self.given.notes, *self._advice()))
 
     def _advice(self) -> tuple[str, ...]:

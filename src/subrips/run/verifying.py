@@ -23,6 +23,7 @@ from .reading import Question, Reading
 from .rows import Given
 from .search import described
 from .team import Team
+from .tree import Tree
 
 _LANDMARKS, _LABELLED = 500, 4000
 
@@ -41,7 +42,8 @@ def verdict_of(
     team.progress.report(0.0, "finding neighbours")
     reading.tree.grow(team)
     tree, count = reading.tree, len(names) + 1
-    label = _of_sites(labels[given.kept], len(names), sites, tree.parts, budget)
+    own = _of_sites(labels[given.kept], sites)
+    label = _filled(own, len(names), tree, budget)
     parts, p_values = [Part(np.arange(len(label)))], np.full((len(names), len(names)), np.nan)
     if np.ptp(label):
         team.progress.report(0.6, "testing the labels")
@@ -54,7 +56,8 @@ def verdict_of(
         groups.merge(null.needed(tree.test.alpha), None, budget)
         parts = parts_of(groups)
     found = [Feature(*part) for part in parts]
-    draft, prover = Draft(np.ones(len(label)), [found], [[]], question.searches), reading.prover
+    membership = np.where((own < 0) & (label < len(names)), 0.0, 1.0)
+    draft, prover = Draft(membership, [found], [[]], question.searches), reading.prover
     team.progress.report(0.8, "proving the groups")
     if len(parts) == 1:
         draft.findings[0] = [prover.lone(found[0], None)]
@@ -66,23 +69,26 @@ def verdict_of(
     return _verdict(draft, sites, given, (names, labels, p_values), question)
 
 
-def _of_sites(
-    labels: np.ndarray, spare: int, sites: Sites, clusters: list[Part], budget: Budget
-) -> np.ndarray:
+def _of_sites(labels: np.ndarray, sites: Sites) -> np.ndarray:
+    label, rows = np.full(len(sites.members.weights), -1), np.flatnonzero(labels >= 0)
+    rows = rows[sites.site[rows] >= 0]
+    label[sites.site[rows]] = labels[rows]
+    return label
+
+
+def _filled(label: np.ndarray, spare: int, tree: Tree, budget: Budget) -> np.ndarray:
     """A cut must have every point on one side, so a site with no label takes that of a near one.
 
     It is sought in the site's own cluster. A cluster that has none gets the `spare` label: shared
     out among the labels around it, it would join them.
     """
-    label, rows = np.full(len(sites.members.weights), -1), np.flatnonzero(labels >= 0)
-    rows = rows[sites.site[rows] >= 0]
-    label[sites.site[rows]] = labels[rows]
-    for own, *_ in clusters:
+    filled = np.where(label < 0, spare, label)
+    for own, *_ in tree.parts:
         known, stray = own[label[own] >= 0], own[label[own] < 0]
         if len(known) and len(stray):
             known = known[:: len(known) // _LABELLED + 1]
-            label[stray] = label[known[nearest(sites.members, stray, known, budget)]]
-    return np.where(label < 0, spare, label)
+            filled[stray] = label[known[nearest(tree.members, stray, known, budget)]]
+    return filled
 
 
 def _scaled(members: Members, budget: Budget) -> np.ndarray:

@@ -32,6 +32,7 @@ def spans_of(answer: Answer, degree: int, most: int) -> list[Span]:
         for index, (finding, colour) in enumerate(zip(reading.findings[:most], colours))
     ]
     noise = reading.others[:_MOST_NOISE].tolist()
+    noise += [[c.high, c.low] for c in reading.candidates if c.radius == reading.radius]
     return found + [Span(high, low, style.OUTLIERS, None) for high, low in noise]
 
 
@@ -49,6 +50,8 @@ def columns(answer: Answer, degree: int) -> dict[str, list[str]]:
     """What stands by each finding: its margin, its p-value if any, its radius if they differ."""
     findings = answer.readings[degree].findings
     found = {"margin": [f"{finding.margin:,}" for finding in findings]}
+    if (degree, len(findings)) == (0, 1):  # A lone cluster has no other to be apart from.
+        found["margin"] = ["–"]
     if any(p_values := [bare(finding.p_value) for finding in findings]):
         found["p"] = p_values
     if len(set(radii := [words.length("", finding.radius) for finding in findings])) > 1:
@@ -66,7 +69,7 @@ def lack(answer: Answer, degree: int) -> str:
     reading = answer.readings[degree]
     if p_values := [c.p_value for c in reading.candidates if not math.isnan(c.p_value)]:
         return f"None is significant. The best has {words.p_text(min(p_values))}."
-    if len(reading.others):
+    if len(reading.others) or not math.isnan(answer.alpha):
         return "None is significant."
     return f"No {noun(degree)} is certified at this radius."
 

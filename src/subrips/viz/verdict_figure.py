@@ -91,7 +91,7 @@ def _members(verdict: Verdict, group: int, longest: int) -> str:
 def _draw_groups(ax: Axes, verdict: Verdict, colours: tuple[str, ...]) -> None:
     answer = verdict.answer
     found = answer.readings[0].findings[:_MOST_GROUPS]
-    places, margins = np.arange(len(found)), [finding.margin for finding in found]
+    places, margins = np.arange(len(found)), [own.margin * (len(found) > 1) for own in found]
     ax.barh(places, margins, 0.7, color=colours[: len(found)], linewidth=0)
     is_cut = len(found) < answer.counts[0]
     axes.dress(ax, f"The first {len(found)} groups" if is_cut else "Groups", "margin (points)", "")
@@ -153,5 +153,5 @@ def _caption(verdict: Verdict, title: str) -> sheet.Caption:
         "join it to another.",
     ]
     if answer.counts[0] == 1:
-        foot[1] = "The margin of a lone group says only that something dense remains."
+        foot[1] = "A lone group has no other to be apart from, and so no margin."
     return sheet.Caption(heading, " ".join(rest), foot + words.caveats(answer))

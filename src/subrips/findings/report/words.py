@@ -56,7 +56,7 @@ def overruled(
         verb = "is" if weak == 1 else "are"
         said.append(f"Of the clusters that n_clusters asked for, {weak:,} {verb} not significant.")
     for degree, (count, shown) in enumerate(zip(significant, answer.counts)):
-        option = "n_clusters" if is_forced and not degree else "radius=" * has_radius
+        option = "radius=" if has_radius and (degree or not is_forced) else "n_clusters" * is_forced
         if option and count > shown:
             verb = "is" if count == 1 else "are"
             said.append(f"Without {option}, {counted(count, noun(degree))} {verb} significant.")
