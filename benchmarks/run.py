@@ -24,7 +24,7 @@ SCRIPTS = {
     "travel": ("", "--quick"),
     "accuracy": ("", "--quick"),
     "robustness": ("", "--quick"),
-    "dimensions": ("circle real angles noise cost", "circle --seeds 1"),
+    "dimensions": ("", "--quick"),
     "study": ("", "--quick"),
 }
 

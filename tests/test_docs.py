@@ -26,10 +26,16 @@ def examples(page):
     return ["\n" * text.count("\n", 0, b.start(2)) + textwrap.dedent(b[2]) for b in blocks]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+def case(page):
+    """Importing scanpy alone takes several seconds."""
+    is_slow = any("import scanpy" in block for block in examples(page))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES if examples(page)])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     blocks = examples(page)
-    for package in ("multipers", "gudhi"):
+    for package in ("multipers", "gudhi", "scanpy"):
         if any(package in block for block in blocks) and find_spec(package) is None:
             pytest.skip(f"{page.name} needs {package}, which is not installed")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -48,6 +54,15 @@ def test_links_lead_to_files(page):
     text = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_and_the_index_list_every_page():
+    readme, index = (
+        (ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/index.md")
+    )
+    names = {page.name for page in ROOT.glob("docs/*.md")} - {"index.md"}
+    assert [name for name in names if f"(docs/{name})" not in readme] == []
+    assert [name for name in names if f"({name})" not in index] == []
 
 
 def test_the_table_of_the_paper_names_tests_and_files_that_exist():
