@@ -73,7 +73,7 @@ def split(
         # Pieces of the graph are parted first, so that none is judged by what lies far from it.
         far = [own[level.modes.saddle[own + 1] == np.inf] for level, own in zip(levels, passed)]
         passed = far if any(map(len, far)) else passed
-        best = int(np.argmax([len(own) for own in passed]))
+        best = max(range(len(levels)), key=lambda k: (len(passed[k]), k))
         return _among(sample, levels[best], passed[best]), None
     if not (levels := [level for level in levels if len(level.surprise)]):
         return None, None
