@@ -41,30 +41,18 @@ def print_table(header, rows):
     print()
 
 
-def _parser(description):
+def arguments(description):
+    """Whether the run is quick, and the sections that the command line names."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("sections", nargs="*", help="by default all of them")
     parser.add_argument("--quick", action="store_true", help="a few runs, to check that it works")
-    return parser
-
-
-def arguments(description):
-    """Whether the run is quick, and the sections that the command line names."""
-    given = _parser(description).parse_args()
+    given = parser.parse_args()
     return given.quick, given.sections
 
 
-def arguments_with_rival(description):
-    """The same, and the `src` folder of another version to be timed beside this one, or None."""
-    parser = _parser(description)
-    parser.add_argument("--against", metavar="SRC", help="the src folder of another version")
-    given = parser.parse_args()
-    return given.quick, given.sections, given.against and Path(given.against).resolve()
-
-
-def run_sections(sections, quick, names=(), *others):
+def run_sections(sections, quick, names=()):
     known = {section.__name__: section for section in sections}
     if unknown := set(names) - set(known):
         raise SystemExit(f"No section {', '.join(unknown)}. There are {', '.join(known)}.")
     for name in names or known:
-        known[name](quick, *others)
+        known[name](quick)

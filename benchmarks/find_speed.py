@@ -11,10 +11,8 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
-
 import runs
-from common import arguments_with_rival, print_table, run_sections, timed
+from common import arguments, print_table, run_sections, timed
 
 ROOT = Path(__file__).resolve().parents[1]
 _IMPORTS = "import subrips.cli.arguments, subrips.cli.commands, scipy.linalg, scipy.sparse.csgraph"
@@ -46,7 +44,7 @@ def _beside(peers, names, **options):
     print_table(header, map(row, filter(runs.exists, names)))
 
 
-def clusters(quick, _):
+def clusters(quick):
     peers = {"scikit-learn's HDBSCAN": runs.hdbscan}
     if find_spec("fast_hdbscan") and not quick:  # It compiles for long, in every process.
         peers["fast_hdbscan"] = runs.fast_hdbscan
@@ -55,52 +53,39 @@ def clusters(quick, _):
     _beside(peers, ["gvhd 3000", "ring 3000"] if quick else names, max_degree=0)
 
 
-def loops(quick, _):
+def loops(quick):
     kinds = "ring", "links", "torus", "mixture", "digits"
     sizes = (500,) if quick else (500, 1000, 1500)
     _beside({"Ripser": runs.ripser}, [f"{kind} {size}" for kind in kinds for size in sizes])
 
 
-def tables(quick, rival):
+def tables(quick):
     def row(name):
-        found = runs.measure("find", name, repeats=1 + 2 * (name != "cytof"))
-        own = [f"`{name}`", found.note, f"{found.seconds:.3g} s"]
-        if rival:
-            other = runs.measure("find", name, source=rival).seconds
-            own += [f"{other:.3g} s", f"{other / found.seconds:.1f}"]
-        return own
+        points = runs.points_of(name)
+        note = runs.find(points)  # Compiles what this data needs.
+        size = " × ".join(f"{count:,}" for count in points.shape)
+        return [f"`{name}`", size, note, f"{_best(runs.find, points):.3g} s"]
 
     names = ["digits 500"] if quick else ["digits", "gvhd", "cytof"]
-    for source in {None, rival}:
-        runs.measure("find", "links 1000", source=source)  # Compiles.
-    header = ["Table", "Answer", "`find`"] + ["The other version", "Times as fast"] * bool(rival)
-    print_table(header, map(row, filter(runs.exists, names)))
+    print_table(["Table", "Size", "Answer", "`find`"], map(row, filter(runs.exists, names)))
 
 
-def first(quick, rival):
+def first(quick):
     commands = ["find"] if quick else ["find", "find --jobs 1", "compute"]
-    times = [
-        _cold_and_warm(own, commands, 1 if quick else 2) for own in (ROOT / "src", rival) if own
-    ]
-    rows = [[f"`{c}`", *(f"{own:.3g} s" for own in pair)] for c, pair in zip(commands, times[0])]
-    for row, (ours, _), (theirs, _) in zip(rows if rival else (), times[0], times[-1]):
-        row += [f"{theirs:.3g} s", f"{ours / theirs:.2f}"]
+    times = _cold_and_warm(ROOT / "src", commands)
+    rows = [[f"`{c}`", *(f"{own:.3g} s" for own in pair)] for c, pair in zip(commands, times)]
     print("The command on `examples/ring.csv`, with an empty cache and then again:\n")
-    header = ["Command", "First run", "Later runs"]
-    print_table(header + ["The other version's first", "Ratio"] * bool(rival), rows)
+    print_table(["Command", "First run", "Later runs"], rows)
 
 
-def _cold_and_warm(original, commands, repeats):
+def _cold_and_warm(original, commands):
     """The package is copied, so that it has Python's bytecode and no kernels."""
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "src")
         shutil.copytree(original, source, ignore=shutil.ignore_patterns("__pycache__"))
         # This leaves bytecode, as installing does.
         _command(source, ["-c", _IMPORTS], folder, tempfile.mkdtemp(dir=folder))
-        return [
-            np.min([_first_and_later(source, command, folder) for _ in range(repeats)], axis=0)
-            for command in commands
-        ]
+        return [_first_and_later(source, command, folder) for command in commands]
 
 
 def _first_and_later(source, command, folder):
@@ -117,5 +102,4 @@ def _command(source, arguments, folder, kernels):
 
 
 if __name__ == "__main__":
-    quick, sections, rival = arguments_with_rival(__doc__)
-    run_sections((clusters, loops, tables, first), quick, sections, rival)
+    run_sections((clusters, loops, tables, first), *arguments(__doc__))

@@ -5,7 +5,7 @@ Its sections are ring, noise, shapes, columns and peers.
 
 from importlib.util import find_spec
 
-from common import arguments_with_rival, print_table, run_sections
+from common import arguments, print_table, run_sections
 from runs import COLUMNS, measure
 
 PATIENCE = 60  # Seconds for each other tool.
@@ -15,47 +15,38 @@ def _size(quick):
     return 20_000 if quick else 1_000_000
 
 
-def _table(titles, n, rival=None):
+def _table(titles, n):
     def row(kind, title):
         found = measure("find", f"{kind} {n}")
         if not found:
             return [title, "ran out of memory"]
-        own = [title, found.note, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB"]
-        if rival:
-            other = measure("find", f"{kind} {n}", source=rival).seconds
-            own += [f"{other:.3g} s", f"{found.seconds / other:.2f}"]
-        return own
+        return [title, found.note, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB"]
 
     header = [f"{n:,} rows", "Answer", "Time", "Peak"]
-    header += ["The other version", "Ratio"] * bool(rival)
     print_table(header, (row(*pair) for pair in titles.items()))
 
 
-def ring(quick, rival):
-    if rival:
-        measure("find", "annulus 30000", source=rival)  # Compiles.
-    _table({"annulus": "A ring with 20% outliers"}, _size(quick), rival)
+def ring(quick):
+    _table({"annulus": "A ring with 20% outliers"}, _size(quick))
 
 
-def noise(quick, _):
+def noise(quick):
     titles = {"uniform": "Uniform in 2 columns", "normal": "Gaussian in 10 columns"}
     _table(titles | {"rare": "The same, with 100 rows apart"}, _size(quick))
 
 
-def shapes(quick, rival):
+def shapes(quick):
     titles = {"links": "Two linked rings", "torus": "A torus"}
-    _table(
-        {kind: f"{title} with 20% outliers" for kind, title in titles.items()}, _size(quick), rival
-    )
+    _table({kind: f"{title} with 20% outliers" for kind, title in titles.items()}, _size(quick))
 
 
-def columns(quick, rival):
+def columns(quick):
     n = _size(quick) // (1 + 3 * quick)
     print(f"{COLUMNS} columns and 20% outliers. The data itself takes {8e-6 * n * COLUMNS:g} MB.\n")
-    _table({"wide-clusters": "Five clusters", "wide-ring": "A ring"}, n, rival)
+    _table({"wide-clusters": "Five clusters", "wide-ring": "A ring"}, n)
 
 
-def peers(quick, _):
+def peers(quick):
     tools = {"alpha": "GUDHI's alpha complex", "hdbscan": "scikit-learn's HDBSCAN"}
     if find_spec("fast_hdbscan") and not quick:
         tools["fast_hdbscan"] = "fast_hdbscan"
@@ -70,7 +61,7 @@ def peers(quick, _):
 
 
 if __name__ == "__main__":
-    quick, sections, rival = arguments_with_rival(__doc__)
+    quick, sections = arguments(__doc__)
     measure("find", "links 1000")  # Compiles.
     measure("find", "annulus 30000")
-    run_sections((ring, noise, shapes, columns, peers), quick, sections, rival)
+    run_sections((ring, noise, shapes, columns, peers), quick, sections)

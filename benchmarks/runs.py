@@ -4,7 +4,6 @@
 """
 
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -25,16 +24,14 @@ class Measured(NamedTuple):
     note: str
 
 
-def measure(tool, data, *, repeats=1, timeout=None, source=None, **options):
+def measure(tool, data, *, repeats=1, timeout=None, **options):
     """The median time of some runs, or None if they do not end within `timeout` seconds.
 
     `data` is a name for `points_of`, "matrix N" (of the annulus), or a public file.
-    `source` is the folder from which to import another version of the package.
     """
     command = [sys.executable, __file__, json.dumps([tool, data, repeats, options])]
-    env = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, env=env)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
     except subprocess.TimeoutExpired:
         return None
     if done.returncode == -9:  # The system ran out of memory.
