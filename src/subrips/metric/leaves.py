@@ -9,6 +9,8 @@ import numpy as np
 from ..kernel.compiled import helper
 from .distances import MATRIX, Geometry, add_axis
 
+_PACKED_FROM = 4096
+
 
 class Tree(NamedTuple):
     """The nodes, each before its descendants. One with `k` leaves has `2 k - 2` of those."""
@@ -48,10 +50,23 @@ class Leaves:
 
 
 def stable_order(values: np.ndarray) -> np.ndarray:
-    """NumPy's unstable sort is several times as fast, and the same where nothing is tied."""
-    order = values.argsort()
-    rising = values[order]
-    return values.argsort(kind="stable") if (rising[1:] == rising[:-1]).any() else order
+    """A stable `argsort`, several times as fast as NumPy's.
+
+    Its unstable one is the same where nothing is tied. Many values are nearly put in order by a
+    plain sort of their leading bits, followed by their positions.
+    """
+    if len(values) < _PACKED_FROM:
+        order = values.argsort()
+        rising = values[order]
+        return values.argsort(kind="stable") if (rising[1:] == rising[:-1]).any() else order
+    order = (values + 0.0).astype(float, copy=False).view(np.int64)
+    position = (1 << len(values).bit_length()) - 1
+    order ^= order >> 63 & 2**63 - 1  # Negative floats rise as their bits fall.
+    order &= ~position
+    order |= np.arange(len(values))
+    order.sort()
+    order &= position
+    return order.take(values.take(order).argsort(kind="stable"))
 
 
 def compact_order(table: np.ndarray) -> np.ndarray:

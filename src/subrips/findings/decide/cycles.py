@@ -13,6 +13,7 @@ from ...kernel.budget import STEPS_PER_CALL, Budget
 from ...kernel.compiled import at, helper, kernel, whole
 from ...kernel.echelon import ALIVE, NO_ROOM, Quotient, eliminate, normal_form
 from ...metric.graph import Graph, graph_of, in_turn
+from ...metric.leaves import stable_order
 from ...metric.members import Members, distances_of
 from .constants import CELL_REACH, LEVELS
 from .modes import Sample, root_of
@@ -28,7 +29,7 @@ class Skeleton(NamedTuple):
 
     ends: np.ndarray
     value: np.ndarray
-    length: np.ndarray
+    share: np.ndarray  # float32: an edge's length over its value.
     start: np.ndarray  # Landmark `x` has the entries `start[x]:start[x + 1]` of the next two.
     other: np.ndarray
     edge: np.ndarray
@@ -45,7 +46,7 @@ class Cycles(NamedTuple):
 def net(graph: Graph, core: np.ndarray, claimed: int) -> np.ndarray:
     """Each member's landmark: itself, unless one of its first neighbours is a denser landmark."""
     home = np.full(len(core), -1)
-    _claim(graph, np.argsort(core, kind="stable"), min(claimed, graph.distance.shape[1]), home)
+    _claim(graph, stable_order(core), min(claimed, graph.distance.shape[1]), home)
     return home
 
 
@@ -59,15 +60,24 @@ def _claim(graph: Graph, order: np.ndarray, claimed: int, home: np.ndarray) -> N
                 home[x] = y
 
 
-def _distinct(pairs: list[np.ndarray], size: int, budget: Budget) -> np.ndarray:
+class _Ends(NamedTuple):
+    """Pairs of landmarks, and those that take the place of their first and their second ends."""
+
+    pairs: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+
+
+def _distinct(lists: list[_Ends], budget: Budget) -> np.ndarray:
     """The different pairs of different landmarks, in two rows. It uses up the list."""
+    size = len(lists[0].first)
     start = np.zeros(size + 2, np.int64)
-    greater = budget.empty(sum(own.shape[1] for own in pairs), np.int32)
-    for own in pairs:
+    greater = budget.empty(sum(own.pairs.shape[1] for own in lists), np.int32)
+    for own in lists:
         _file(own, start[2:], greater[:0])
     np.cumsum(start, out=start)
-    while pairs:
-        _file(pairs.pop(), start[1:], greater)
+    while lists:
+        _file(lists.pop(), start[1:], greater)
     counts = np.empty(size, np.int64)
     count = _drop_repeats(start, greater, np.full(size, -1, np.int32), counts)
     budget.spend(8 * len(greater))
@@ -77,12 +87,14 @@ def _distinct(pairs: list[np.ndarray], size: int, budget: Budget) -> np.ndarray:
 
 
 @kernel
-def _file(pairs: np.ndarray, free: np.ndarray, greater: np.ndarray) -> None:
+def _file(ends: _Ends, free: np.ndarray, greater: np.ndarray) -> None:
     """Put each pair's greater end in the list of its lesser. With no lists, only count them."""
+    pairs, first, second = ends
     for k in range(pairs.shape[1]):
-        x, y = min(pairs[0, k], pairs[1, k]), max(pairs[0, k], pairs[1, k])
+        one, other = first[at(pairs[0, k])], second[at(pairs[1, k])]
+        x = min(one, other)
         if len(greater):
-            greater[at(free[at(x)])] = y
+            greater[at(free[at(x)])] = max(one, other)
         free[at(x)] += 1
 
 
@@ -106,25 +118,23 @@ def _pairs(members: Members, core: np.ndarray, budget: Budget) -> np.ndarray:
 
     That one then dominates it, so a cycle is filled no later than its image in the coarser net.
     """
-    m = len(core)
-    left, found, coarse = np.arange(m, dtype=np.int32), [], np.empty((2, 0), np.int32)
+    left = same = np.arange(len(core), dtype=np.int32)
+    found, coarse = [], _Ends(np.empty((2, 0), np.int32), same, same)
     while len(left) > _ALL_JOINED:
-        graph = graph_of(members.taken(left), _JOINED, in_turn(budget), budget)
-        home = np.arange(m, dtype=np.int32)
+        graph, home = graph_of(members.taken(left), _JOINED, in_turn(budget), budget), same.copy()
         home[left] = left[net(graph, core[left], _CLAIMED)]
-        own = [np.array([np.repeat(left, _JOINED), left.take(graph.neighbour.ravel())]), coarse]
+        near = np.array([np.repeat(left, _JOINED), left.take(graph.neighbour.ravel())])
         del graph
-        pairs = _distinct(own, m, budget)
-        homes = home.take(pairs)
-        own = [pairs, np.array([pairs[0], homes[1]]), np.array([homes[0], pairs[1]])]
-        found.append(_distinct(own, m, budget))
-        coarse = _distinct([homes], m, budget)
-        del pairs, homes
+        pairs = _distinct([_Ends(near, same, same), coarse], budget)
+        del near
+        found += [_Ends(pairs, *own) for own in ((same, same), (same, home), (home, same))]
+        coarse = _Ends(pairs, home, home)
         if (home[left] == left).all():  # No two are at a finite distance.
             left = left[:0]
         left = left[home[left] == left]
-    found += [coarse, np.array([np.repeat(left, len(left)), np.tile(left, len(left))])]
-    return _distinct(found, m, budget)
+    every = np.array([np.repeat(left, len(left)), np.tile(left, len(left))])
+    found += [coarse, _Ends(every, same, same)]
+    return _distinct(found, budget)
 
 
 def shortening(level: int) -> float:
@@ -133,28 +143,47 @@ def shortening(level: int) -> float:
 
 def _skeleton(members: Members, core: np.ndarray, level: int, budget: Budget) -> Skeleton:
     pairs = _pairs(members, core, budget)
-    length, value = (budget.empty(pairs.shape[1], np.float64) for _ in range(2))
+    share, value = (budget.empty(pairs.shape[1], kind) for kind in (np.float32, np.float64))
+    count, own = 0, pairs
     for low in range(0, len(value), _RUN):
-        own = slice(low, low + _RUN)
-        length[own] = distances_of(members, *pairs[:, own]) / shortening(level)
-        value[own] = np.maximum(length[own], core.take(pairs[:, own]).max(axis=0))
-        value[own] += _TIE * length[own]
+        own = pairs[:, low : low + _RUN]
+        length = distances_of(members, own[0], own[1]) / shortening(level)
+        appears = np.maximum(length, np.maximum(*core.take(own))) + _TIE * length
+        if not (is_met := appears < np.inf).all():
+            own, length, appears = own[:, is_met], length[is_met], appears[is_met]
+        kept, count = slice(count, count + len(length)), count + len(length)
+        pairs[:, kept], value[kept], share[kept] = own, appears, length / (appears + 5e-324)
         budget.spend(_RUN * members.axes)
-    count = int(np.count_nonzero(value < np.inf))
-    order = np.argsort(value)[:count]
-    budget.hold(order, order.nbytes)
-    value = value.take(order, out=budget.empty(count, np.float64), mode="clip")
-    length = length.take(order, out=budget.empty(count, np.float64), mode="clip")
-    ends, start = (
-        budget.empty(2 * count, np.int32).reshape(-1, 2),
-        np.zeros(len(core) + 1, np.int64),
-    )
-    ends[:, 0], ends[:, 1] = pairs[0].take(order), pairs[1].take(order)
-    del pairs, order
+    order = _sort(value := value[:count], budget)
+    share = share.take(order, out=budget.empty(count, np.float32), mode="clip")
+    ends = budget.empty(2 * count, np.int32).reshape(-1, 2)
+    for low in range(0, count, _RUN):
+        ends[low : low + _RUN] = pairs.take(order[low : low + _RUN], axis=1).T
+    del pairs, own, order
+    start = np.zeros(len(core) + 1, np.int64)
     other, edge = (budget.empty(2 * count, np.int32) for _ in range(2))
-    _list_edges(skeleton := Skeleton(ends, value, length, start, other, edge))
+    _list_edges(skeleton := Skeleton(ends, value, share, start, other, edge))
     budget.spend(64 * count)
     return skeleton
+
+
+def _sort(value: np.ndarray, budget: Budget) -> np.ndarray:
+    """Sort in place, and return the order. Each value gives up its last bits to its position."""
+    keys, width = value.view(np.int64), len(value).bit_length()
+    least = int(keys.min(initial=2**62))
+    lost = max((int(keys.max(initial=least)) - least).bit_length() + width - 63, 0)
+    order = np.arange(len(keys))
+    budget.hold(order, order.nbytes)
+    keys -= least
+    keys >>= lost
+    keys <<= width
+    keys |= order
+    keys.sort()
+    np.bitwise_and(keys, (1 << width) - 1, out=order)
+    keys >>= width
+    keys <<= lost
+    keys += least
+    return order
 
 
 @kernel
@@ -192,7 +221,7 @@ def cycles(sample: Sample, core: np.ndarray, level: int, budget: Budget) -> Cycl
     for low in range(0, m, _RUN // 8):
         _find_apexes(skeleton, low, min(low + _RUN // 8, m), via, has_apex)
         budget.spend(64 * _RUN)
-    ended = budget.empty(3 * (count - np.count_nonzero(has_apex)), np.int32).reshape(-1, 3)
+    ended = budget.empty(3 * (count - int(np.count_nonzero(has_apex))), np.int32).reshape(-1, 3)
     scratch = np.empty(3, np.int32), ended, np.zeros(2, np.int64)
     sweep = _Sweep(np.arange(m), via, np.zeros(m, np.bool_), has_apex, *scratch)
     quotient = echelon.free(count, count + 64, budget)

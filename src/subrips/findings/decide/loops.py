@@ -80,7 +80,9 @@ def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[
         return Loop(walk, *ends, math.sqrt(2 * own), surprise, has_gap, bool(is_even))
 
     hope = null.surprise("loops", ratio * _most_steps(level), size, level)
-    for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]:
+    for bar, most in zip(order, hope[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]):
+        if most < needed and any(loop.surprise > most for loop in loops):
+            break
         loop = tested(paths.closing(int(found.born[bar])), found.death[bar])
         for walk in _round_the_hole(sample, found, paths, bar) if loop.surprise >= needed else ():
             if (tight := tested(walk, found.death[bar])).surprise >= needed and not tight.has_gap:

@@ -14,6 +14,7 @@ from ...kernel.budget import Budget
 from ...kernel.compiled import at, helper, kernel, whole
 from ...kernel.forest import roots
 from ...metric.graph import Each, Graph, graph_of
+from ...metric.leaves import stable_order
 from ...metric.members import Members, apart
 from .constants import LEVELS
 
@@ -110,8 +111,9 @@ def forest(graph: Graph, core: np.ndarray, budget: Budget) -> Forest:
         _nearest_outside(graph, core, parent, first, best, lengths[0])
         count, before = _unite(parent, best, lengths[0], ends, lengths[1], count), count
         budget.spend(16 * m)
-    order = np.lexsort(lengths[1, :count].T[::-1])
-    return Forest(ends[order], lengths[1, order, 0])
+    order = stable_order(lengths[1, :count, 1])
+    order = order[stable_order(lengths[1, order, 0])]
+    return Forest(ends.take(order, axis=0), lengths[1, order, 0])
 
 
 @helper

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernel.compiled import helper, kernel
+from ...kernel.compiled import at, helper, kernel
 from ...kernel.heap import pop, push
 from ...metric.members import Members
 from .constants import CELL_REACH
@@ -92,8 +92,10 @@ def _shortest(
             e, y = skeleton.edge[k], skeleton.other[k]
             if e >= present:
                 break
-            length = skeleton.length[e] / unit
-            total = cost[x] + length * length * (skeleton.value[e] / unit)
+            if cost[at(y)] <= cost[x]:
+                continue
+            value = skeleton.value[at(e)] / unit
+            total = cost[x] + (skeleton.share[at(e)] * value) ** 2 * value
             if total < cost[y] and e != edge and not (len(ray[0]) and crosses(ray, x, y)):
                 if cost[y] == np.inf:
                     met[count], count = y, count + 1

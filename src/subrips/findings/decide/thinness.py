@@ -6,6 +6,8 @@ lies that far between those of the two.
 
 import numpy as np
 
+from ...kernel.compiled import at, kernel
+from ...metric.graph import Graph
 from .constants import FRONT, WIDTH
 from .modes import Forest, Modes, Sample, basins
 
@@ -41,16 +43,22 @@ def _width(sample: Sample, basin: np.ndarray) -> np.ndarray:
 
 def _fronts(sample: Sample, basin: np.ndarray, reaches: np.ndarray) -> np.ndarray:
     """For each basin, the most of its members that are within its reach of one other basin."""
-    count, reach = len(reaches), np.append(reaches, 0)[basin]
-    own, pairs = np.flatnonzero(basin > 0), []
-    for column, distance in zip(sample.graph.neighbour.T, sample.graph.distance.T):
-        own = own[distance[own] <= reach[own]]
-        other = basin[column[own]]
-        is_facing = (other != basin[own]) & (other >= 0)
-        pairs.append(basin[own[is_facing]] * count + other[is_facing])
-        if not len(own := own[~is_facing]):
-            break
-    pair, members = np.unique(np.concatenate(pairs), return_counts=True)
+    count, faced = len(reaches), np.full(len(basin), -1)
+    _face(sample.graph, basin, reaches, faced)
+    pair, members = np.unique((basin * count + faced)[faced >= 0], return_counts=True)
     most = np.zeros(count)
     np.maximum.at(most, pair // count, members)
     return most
+
+
+@kernel
+def _face(graph: Graph, basin: np.ndarray, reaches: np.ndarray, faced: np.ndarray) -> None:
+    """For each member outside the eldest basin, the nearest other one within reach, if any."""
+    for x in range(len(basin)):
+        for k in range(graph.distance.shape[1] * (basin[x] > 0)):
+            other = basin[at(graph.neighbour[x, k])]
+            if graph.distance[x, k] > reaches[basin[x]]:
+                break
+            if other >= 0 and other != basin[x]:
+                faced[x] = other
+                break
