@@ -59,6 +59,7 @@ class Draft:
     bridging: list[Feature] = field(default_factory=list)  # Significant, but across a gap.
     unread: list[tuple[int, float]] = field(default_factory=list)  # Degrees and radii.
     left_out: list[np.ndarray] = field(default_factory=list)  # By the samples of loops and voids.
+    relied_on: list[np.ndarray] = field(default_factory=list)  # By the proofs of loops.
     ancestors: tuple[np.ndarray, ...] = ()
     is_sampled: np.ndarray | None = None  # For each site, if even the clusters needed a sample.
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..kernel.budget import STEPS_PER_CALL, Budget
 from ..kernel.compiled import at, helper, kernel
@@ -39,8 +40,8 @@ class Members(NamedTuple):
     def taken(self, chosen: np.ndarray) -> "Members":
         """Some of them. If they rise, their blocks stay fairly compact."""
         table = self.table if self.kind == MATRIX else self.table.take(chosen, axis=1)
-        own = (array[chosen] for array in (self.place, self.spread, self.weights))
-        return Members(self.kind, table, *own, self.period)
+        place, spread, weights = (own[chosen] for own in (self.place, self.spread, self.weights))
+        return Members(self.kind, table, place, spread, weights, self.period)
 
 
 class Steps(NamedTuple):
@@ -191,11 +192,11 @@ def _distances_from(members: Members, chosen: np.ndarray, out: np.ndarray) -> No
         measure(members, chosen[k], 0, out.shape[1], out[k])
 
 
-def distances_of(members: Members, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def distances_of(members: Members, first: ArrayLike, second: ArrayLike) -> np.ndarray:
     """The distance of each pair. The two arrays are broadcast against each other."""
     pairs = np.empty((2, *np.broadcast(first, second).shape), np.int64)
     pairs[0], pairs[1], out = first, second, np.empty(pairs.shape[1:])
-    _distances_of(members, *pairs.reshape(2, -1), out.ravel())
+    _distances_of(members, pairs[0].ravel(), pairs[1].ravel(), out.ravel())
     return out
 
 

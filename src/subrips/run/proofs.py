@@ -17,6 +17,7 @@ from ..findings.describe import places
 from ..findings.draft import Draft, Feature, Part, Seen
 from ..findings.record import Angles
 from ..kernel.budget import Budget
+from ..metric.graph import in_turn
 from ..metric.ground import MAX_MEMBERS, sample_by_side
 from ..metric.sites import Sites
 from .team import Team
@@ -25,6 +26,8 @@ _LONE_SHARE = 0.3  # A lone cluster is shown at the diameter that reaches so muc
 _BY_CHANCE = 2  # A nerve has bars of this length all over, so one may lie beside any loop.
 
 Result = TypeVar("Result")
+_Task = tuple[np.ndarray, list[int]]  # The sites of a part, and the numbers of its loops.
+_Carried = Callable[[Bar, float], Bar]
 
 
 class _Proven(NamedTuple):
@@ -33,6 +36,7 @@ class _Proven(NamedTuple):
     bars: dict[int, Bars]
     angles: Callable[[Budget], dict[int, Angles]]
     unread: list[float]
+    chosen: np.ndarray
     left_out: np.ndarray
     is_cut_away: bool
 
@@ -74,6 +78,8 @@ class Prover(NamedTuple):
         def bars(cluster: Feature, budget: Budget) -> Bars | None:
             if not len(own := draft.proven(cluster.sites)):
                 return {}
+            if (is_inlier := draft.membership[own] > 0).any():
+                own = own[is_inlier]
             peak = int(kept.searchsorted(self._peak(own)))
             mine = cuts.bars(kept.searchsorted(own), peak, self.radius, budget)
             return None if side[own[0]] in cuts.too_dear and not mine else mine
@@ -123,7 +129,7 @@ class Prover(NamedTuple):
     ) -> list[Feature]:
         """Winding needs a sparse place in each hole, and a nerve does not. The two do not mix."""
         sizes = {int(own.part.sites[0]): len(own.part.sites) for own in seen}
-        trial, chosen = replace(draft, unread=[], left_out=[]), wound
+        trial, chosen = replace(draft, unread=[], left_out=[], relied_on=[]), wound
         if sum(sizes.values()) <= MAX_MEMBERS:
             others = [own for own in self._in_nerves(found, seen, trial, True) if own.bar.high]
             if sum(own.bar.length > _BY_CHANCE for own in others) > len(wound):
@@ -155,16 +161,12 @@ class Prover(NamedTuple):
         for k, own in enumerate(seen):
             groups.setdefault(int(own.part.sites[0]), []).append(k)
 
-        def prove(task: tuple[np.ndarray, list[int]], budget: Budget) -> _Proven:
-            return self._in_a_part(
-                task[0], {k: seen[k] for k in task[1]}, draft, is_reported, budget
-            )
-
         tasks = [(seen[group[0]].part.sites, group) for group in groups.values()]
-        proven = list(self._counted(self.team.each(prove, tasks), len(tasks), is_reported))
+        proven = self._in_parts(tasks, seen, draft, is_reported)
         if is_reported and any(own.is_cut_away for own in proven):
-            (whole,) = self.team.each(prove, [(np.arange(len(self.sparsity)), [*range(len(seen))])])
-            proven = max(proven, [whole], key=lambda own: sum(len(part.bars) for part in own))
+            everything = np.arange(len(self.sparsity)), [*range(len(seen))]
+            whole = self._in_parts([everything], seen, draft, True)
+            proven = max(proven, whole, key=lambda own: sum(len(part.bars) for part in own))
         bars: list[Bars] = [{} for _ in seen]
         found = list(found)
         for part in proven:
@@ -176,6 +178,7 @@ class Prover(NamedTuple):
                     found[k] = found[k]._replace(angles=angles[k])
                 draft.unread += [(1, radius) for radius in part.unread]
                 draft.left_out += [part.left_out] * bool(len(part.left_out) and part.bars)
+                draft.relied_on += [part.chosen] * bool(part.bars)
         return self._chosen(found, bars)
 
     def _counted(self, results: Iterator[Result], count: int, is_shown: bool) -> Iterator[Result]:
@@ -184,17 +187,28 @@ class Prover(NamedTuple):
                 self.team.progress.report(0.7 + 0.15 * done / count, "proving the loops")
             yield result
 
-    def _in_a_part(
-        self, own: np.ndarray, seen: dict[int, Seen], draft: Draft, fully: bool, budget: Budget
-    ) -> _Proven:
-        sites, loops = self.sites.part(own), []
-        for loop, _ in seen.values():
-            walk = own.searchsorted(loop.walk[np.isin(loop.walk, own)])
-            loops.append(nerves.Sought(walk, loop.birth, loop.death))
-        among = nerves.Among(own.searchsorted(draft.proven(own)), self.sparsity[own])
-        proofs, bars = nerves.prove(sites, loops, among, self.radius, fully, budget), {}
-        carried = self._carrier(own, draft, budget)
-        for k, mine in zip(seen, proofs.bars):
+    def _in_parts(
+        self, tasks: list[_Task], seen: Sequence[Seen], draft: Draft, is_reported: bool
+    ) -> list[_Proven]:
+        """They share no site. A lone one has all the threads to itself."""
+        carrier = self._carrier([own for own, _ in tasks], draft)
+
+        def prove(task: _Task, budget: Budget) -> _Proven:
+            (own, numbers), each = task, self.team.each if len(tasks) == 1 else in_turn(budget)
+            allowed, loops = own.searchsorted(draft.proven(own)), []
+            for loop, _ in (seen[k] for k in numbers):
+                walk = own.searchsorted(loop.walk[np.isin(loop.walk, own)])
+                loops.append(nerves.Sought(walk, loop.birth, loop.death))
+            search = nerves.Search(allowed, self.sparsity[own], self.radius, is_reported)
+            proofs = nerves.prove(self.sites.part(own), loops, search, each, budget)
+            return self._in_the_whole(task, proofs, carrier(own, budget))
+
+        each = in_turn(self.team.budget) if len(tasks) == 1 else self.team.each
+        return list(self._counted(iter(each(prove, tasks)), len(tasks), is_reported))
+
+    def _in_the_whole(self, task: _Task, proofs: nerves.Proofs, carried: _Carried) -> _Proven:
+        (own, numbers), bars = task, {}
+        for k, mine in zip(numbers, proofs.bars):
             whole = {
                 r: carried(bar._replace(members=own[bar.members]), r) for r, bar in mine.items()
             }
@@ -202,48 +216,60 @@ class Prover(NamedTuple):
                 bars[k] = kept
 
         def angles(budget: Budget) -> dict[int, Angles]:
-            found = places.in_a_nerve(sites.members, proofs, budget) if bars else []
-            return {k: mine._replace(rows=own[mine.rows]) for k, mine in zip(seen, found)}
+            found = places.in_a_nerve(self.sites.members.taken(own), proofs, budget) if bars else []
+            return {k: mine._replace(rows=own[mine.rows]) for k, mine in zip(numbers, found)}
 
-        left_out, is_cut = (
-            np.delete(own, proofs.ground.chosen),
-            len(bars) < sum(map(bool, proofs.bars)),
-        )
-        return _Proven(bars, angles, proofs.unread, left_out, is_cut)
+        chosen, is_cut = proofs.ground.chosen, len(bars) < sum(map(bool, proofs.bars))
+        return _Proven(bars, angles, proofs.unread, own[chosen], np.delete(own, chosen), is_cut)
 
     def _carrier(
-        self, own: np.ndarray, draft: Draft, budget: Budget
-    ) -> Callable[[Bar, float], Bar]:
-        """What makes a bar of a part one of the whole. It may be left with no length."""
+        self, parts: Sequence[np.ndarray], draft: Draft
+    ) -> Callable[[np.ndarray, Budget], _Carried]:
+        """For each of some parts, what makes its bars those of the whole. They may lose all."""
         side = np.zeros(len(self.sparsity), np.int64)
-        side[own] = 1
+        for label, own in enumerate(parts, 1):
+            assert not side[own].any()
+            side[own] = label
         cuts, kept = self._cuts(side, draft)
-        bound_at = cache(lambda r: cuts.bound(np.flatnonzero(side[kept]), r, budget))
 
-        def carried(bar: Bar, radius: float) -> Bar:
-            bound = bound_at(radius)
-            return bar._replace(
-                low=bar.high + 1 if bound is None else max(bar.low + bound, 2 * bound + 1)
-            )
+        def carrier(own: np.ndarray, budget: Budget) -> _Carried:
+            bound_at = cache(lambda r: cuts.bound(kept.searchsorted(draft.proven(own)), r, budget))
 
-        return carried
+            def carried(bar: Bar, radius: float) -> Bar:
+                bound = bound_at(radius)
+                low = bar.high + 1 if bound is None else max(bar.low + bound, 2 * bound + 1)
+                return bar._replace(low=low)
+
+            return carried
+
+        return carrier
 
     def voids(self, parts: Sequence[Part], draft: Draft, alpha: float) -> None:
-        """Test and prove those of every degree from 2."""
+        """Test and prove those of every degree from 2, in the same sample as the loops if any."""
+        degree, team = len(draft.findings) - 1, self.team
+        carrier = self._carrier([part.sites for part in parts], draft)
+        is_left_out, is_relied_on = np.zeros((2, len(self.sparsity)), np.bool_)
+        for marks, several in ((is_left_out, draft.left_out), (is_relied_on, draft.relied_on)):
+            for some in several:
+                marks[some] = True
         for part in parts:
-            kept, degree, team = draft.proven(part.sites), len(draft.findings) - 1, self.team
-            sites, carried = self.sites.part(kept), self._carrier(kept, draft, team.budget)
+            if not len(kept := draft.proven(part.sites[~is_left_out[part.sites]])):
+                continue
+            sites, carried = self.sites.part(kept), carrier(kept, team.budget)
             found = voids_of(sites, degree, alpha, self.radius, team.each, team.budget)
             draft.unread += found.unread
+            left_out = np.delete(kept, found.chosen)
+            if is_relied_on[left_out].any():  # No one sample would have both proofs.
+                draft.unread += [(void.degree, void.radius) for void in found.voids]
+                continue
             for void in found.voids:
                 bar = carried(void.bar._replace(members=kept[void.bar.members]), void.radius)
                 own = Feature(
                     bar.members, void.strength, void.surprise, void.radius, bar, self.view
                 )
-                is_significant = void.surprise >= null.needed(alpha)
                 if bar.length > 0:
-                    (draft.findings if is_significant else draft.candidates)[void.degree].append(
-                        own
+                    lists = (
+                        draft.findings if void.surprise >= null.needed(alpha) else draft.candidates
                     )
-                    if is_significant and len(found.chosen) < len(kept):
-                        draft.left_out.append(np.delete(kept, found.chosen))
+                    lists[void.degree].append(own)
+                    draft.left_out += [left_out] * bool(len(left_out))

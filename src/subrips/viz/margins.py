@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from ..findings.record import Answer
 from ..wording import noun
@@ -71,6 +71,7 @@ def _draw_sizes(ax: Axes, answer: Answer, degree: int) -> None:
     axes.dress(ax, spans.heading(answer, degree), label, style.plural(degree))
     if is_logarithmic:
         ax.set_xscale("log")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if edges[-1] < 3000 * edges[0] else (1,)))
         ax.xaxis.set_minor_locator(NullLocator())
     else:
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))

@@ -39,6 +39,8 @@ def spans_of(answer: Answer, degree: int, most: int) -> list[Span]:
 def heading(answer: Answer, degree: int, most: float = math.inf) -> str:
     """What is listed of a degree, and the radius or the radii."""
     reading = answer.readings[degree]
+    if not (spans_of(answer, degree, 1) or math.isnan(answer.alpha)):  # No one radius was tried.
+        return f"{noun(degree)}s".capitalize()
     radii = [finding.radius for finding in reading.findings] or [reading.radius]
     least, greatest = (words.length(answer.metric, end(radii)) for end in (min, max))
     where = f"radius {least}" if least == greatest else f"radii {least} to {greatest}"

@@ -40,8 +40,8 @@ class Crossing(NamedTuple):
 
 
 class _Search(NamedTuple):
-    own: np.ndarray
-    side: np.ndarray
+    first: int  # The side is the members `first:end`.
+    end: int
     outside: np.ndarray  # The blocks that may hold the other ends.
     reach: float
 
@@ -62,42 +62,44 @@ class Cuts:
     """
 
     def __init__(self, sites: Sites, side: np.ndarray) -> None:
-        self.sites, self.side, self.boxes = sites, side, boxes_of(sites.members)
-        self.too_dear: set[int] = set()
+        self.sites, self.side, self.too_dear = sites, side, set[int]()
+        self._members = sites.members.taken(stable_order(side))  # So that few blocks are mixed.
+        self._start = np.append(0, np.bincount(side).cumsum()).tolist()
+        self.boxes = boxes_of(self._members)
         self._corners = [np.ascontiguousarray(corner.T) for corner in self.boxes]
-        firsts = np.arange(0, len(side), 64)
-        self._least, self._most = (f.reduceat(side, firsts) for f in (np.minimum, np.maximum))
 
-    def _outside(self, own: np.ndarray, reach: float) -> np.ndarray:
-        """The blocks with a member of another side that may be within reach."""
-        members, (low, high), label = self.sites.members, self._corners, self.side[own[0]]
-        is_outside = (self._least != label) | (self._most != label)
+    def _outside(self, first: int, end: int, reach: float) -> np.ndarray:
+        """The blocks with a member outside `first:end` that may be within reach."""
+        members, (low, high) = self._members, self._corners
+        is_outside = np.ones(low.shape[1], np.bool_)
+        is_outside[first + 63 >> 6 : end >> 6 if end < len(self.side) else None] = False
         if members.kind != MATRIX and not len(members.period):
-            homes = np.flatnonzero(np.bincount(own >> 6))
-            least, most = low.take(homes, axis=1), high.take(homes, axis=1)
-            gaps = np.maximum(low - most.max(1, keepdims=True), least.min(1, keepdims=True) - high)
+            own = members.table[:, first:end]
+            gaps = np.maximum(low - own.max(1, keepdims=True), own.min(1, keepdims=True) - high)
             is_outside &= lengths(np.maximum(gaps, 0), members.kind) <= reach * (1 + ROUNDING)
         return np.flatnonzero(is_outside)
 
     def crossing(
         self, own: np.ndarray, reaches: Sequence[float], budget: Budget
     ) -> Crossing | None:
-        """For the side with these members, rising, up to the last reach that is affordable, if any.
+        """For the whole side of these members, up to the last reach that is affordable, if any.
 
         In many dimensions a search costs the same at any reach, so one serves several.
         """
-        members, left, is_full = self.sites.members, list(map(float, reaches)), False
-        outside, room = self._outside(own, left[-1]), min(_MOST_EDGES, _EDGES_EACH * len(own))
+        members, left, is_full = self._members, list(map(float, reaches)), False
+        first, end = self._start[(label := int(self.side[own[0]])) : label + 2]
+        size, outside = end - first, self._outside(first, end, left[-1])
+        room = min(_MOST_EDGES, _EDGES_EACH * size)
         ends = budget.empty(2 * (room + _PER_VISIT), np.int64).reshape(2, -1)
         length, state, spent = budget.empty(ends.shape[1], np.float64), np.zeros(3, np.int64), 0
-        while len(outside) and state[0] < len(own):
-            search = _Search(own, self.side, outside, left[-1])
+        while len(outside) and state[0] < size:
+            search = _Search(first, end, outside, left[-1])
             steps = _cross(members, self.boxes, search, _Listed(ends, length, state), np.empty(64))
             budget.spend(steps)
             spent += steps
-            share = max(2 * state[0] / len(own), 1 / 16)  # Of the steps, to be spent so far.
-            if spent > _MOST_STEPS * min(share, 1) and state[0] < len(own):
-                self.too_dear.add(int(self.side[own[0]]))
+            share = max(2 * state[0] / size, 1 / 16)  # Of the steps, to be spent so far.
+            if spent > _MOST_STEPS * min(share, 1) and state[0] < size:
+                self.too_dear.add(label)
                 return self.crossing(own, left[: len(left) // 3 or 1], budget) if left[1:] else None
             while state[2] > room:
                 if not (left := left[:-1]):
@@ -105,16 +107,15 @@ class Cuts:
                 kept, is_full = np.flatnonzero(length[: state[2]] <= left[-1]), True
                 ends[:, : len(kept)], length[: len(kept)] = ends.take(kept, axis=1), length[kept]
                 state[2] = len(kept)
-        is_met = np.bincount(ends := ends[:, : state[2]].ravel()) > 0
-        met, ends = np.flatnonzero(is_met), (is_met.cumsum() - 1)[ends]
-        inner, outer = np.split(met, [met.searchsorted(len(own))])
-        outer = 64 * outside[(outer - len(own)) >> 6] + (outer - len(own) & 63)
-        weights = members.weights[np.concatenate([own[inner], outer])]
-        start = np.append(0, np.bincount(ends).cumsum())
+        is_met = np.bincount(listed := ends[:, : state[2]].ravel()) > 0
+        met, listed = np.flatnonzero(is_met), (is_met.cumsum() - 1)[listed]
+        inner, outer = met[met < size], met[met >= size] - size
+        weights = members.weights[np.append(first + inner, 64 * outside[outer >> 6] + outer % 64)]
+        start = np.append(0, np.bincount(listed).cumsum())
         edges = Crossing(
-            start, np.empty_like(ends), np.empty(len(ends)), weights, left[-1], is_full
+            start, np.empty_like(listed), np.empty(len(listed)), weights, left[-1], is_full
         )
-        _arrange(ends.reshape(2, -1), length, start.copy(), edges)
+        _arrange(listed.reshape(2, -1), length, start.copy(), edges)
         return edges
 
     def bound(self, own: np.ndarray, radius: float, budget: Budget) -> int | None:
@@ -124,7 +125,10 @@ class Cuts:
         return None if edges is None else degeneracy(edges, diameter)
 
     def bars(self, own: np.ndarray, peak: int, asked: float | None, budget: Budget) -> Bars:
-        """What is proven of a cluster, at rising radii until its margin has passed its best."""
+        """What is proven of a cluster, at rising radii until its margin has passed its best.
+
+        Its cliques are among `own`, which may leave out some of its side.
+        """
         cliques, found, best = Cliques(self.sites, own, peak), {}, 0
         radii = radii_between(self.sites, *cliques.span, asked)
         diameters = [self.sites.diameter(radius) * self.sites.stretch for radius in radii]
@@ -151,27 +155,24 @@ class Cuts:
 @kernel
 def _cross(members: Members, boxes: Boxes, search: _Search, to: _Listed, row: np.ndarray) -> int:
     """The own members of one block visit each block outside, while there is room for all edges."""
-    (own, side, outside, reach), (ends, length, state) = search, to
-    first, last, count, steps, axes = state[0], state[0], state[2], 0, 1 + boxes.low.shape[1]
-    while last < len(own) and own[last] >> 6 == own[first] >> 6:
-        last += 1
-    while first < len(own) and count + _PER_VISIT <= len(length) and steps < STEPS_PER_CALL:
+    (first, end, outside, reach), (ends, length, state) = search, to
+    low, count, steps, axes = first + state[0], state[2], 0, 1 + boxes.low.shape[1]
+    while low < end and count + _PER_VISIT <= len(length) and steps < STEPS_PER_CALL:
         slot, block, steps = state[1], outside[state[1]], steps + axes
-        is_near = distance_between_boxes(members, boxes, own[first] >> 6, boxes, block) <= reach
-        for place in range(first, last * is_near):
-            x, steps = own[place], steps + axes
+        high = min((low | 63) + 1, end)
+        is_near = distance_between_boxes(members, boxes, low >> 6, boxes, block) <= reach
+        for x in range(low, high * is_near):
+            steps += axes
             if distance_to_box(members, x, boxes, block) <= reach:
                 steps += 16 * axes
                 for k in range(measure_if_near(members, x, block, reach, row)):
-                    if row[k] <= reach and side[at(64 * block + k)] != side[x]:
-                        ends[0, count], ends[1, count] = place, len(own) + 64 * slot + k
+                    if row[k] <= reach and not first <= 64 * block + k < end:
+                        ends[0, count], ends[1, count] = x - first, end - first + 64 * slot + k
                         length[count], count = row[k], count + 1
         state[1] += 1
         if state[1] == len(outside):
-            first, state[1] = last, 0
-            while last < len(own) and own[last] >> 6 == own[first] >> 6:
-                last += 1
-    state[0], state[2] = first, count
+            low, state[1] = high, 0
+    state[0], state[2] = low - first, count
     return steps
 
 
@@ -221,7 +222,7 @@ class Cliques:
 
     def __init__(self, sites: Sites, own: np.ndarray, peak: int) -> None:
         self.sites, members = sites, sites.members
-        away = distances_of(members, np.int64(peak), own)
+        away = distances_of(members, peak, own)
         order = stable_order(away)
         self._away, self._total = away[order], np.cumsum(members.weights[own[order]])
         near = own[order[:_MOST_GROWN]]

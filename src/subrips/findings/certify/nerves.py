@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.budget import Budget
+from ...metric.graph import Each
 from ...metric.ground import Ground, ground_of
 from ...metric.members import Members
 from ...metric.sites import Sites, completed
@@ -29,11 +30,13 @@ class Sought(NamedTuple):
     death: float
 
 
-class Among(NamedTuple):
-    """The sites that a proof may use."""
+class Search(NamedTuple):
+    """The sites that a proof may use, and its radius if one was asked for."""
 
     allowed: np.ndarray  # Rising.
     cost: np.ndarray  # For every site. A walk prefers those with less.
+    asked: float | None
+    is_thorough: bool  # Only then is more than one radius tried.
 
 
 class Way(NamedTuple):
@@ -66,38 +69,40 @@ def _diameters(sites: Sites, guide: Members, loop: Sought, shares: Sequence[floa
 def prove(
     sites: Sites,
     loops: Sequence[Sought],
-    among: Among,
-    asked: float | None,
-    is_thorough: bool,
+    search: Search,
+    each: Each,
     budget: Budget,
 ) -> Proofs:
-    """Only a thorough search tries more than one radius."""
+    """`each` may spread the radii over threads."""
+    allowed, cost, asked, is_thorough = search
     shares = _TRIED if is_thorough else _TRIED[1:2]
     guide = completed(sites.members, budget)  # Walks are compared by its distances.
     diameters = [_diameters(sites, guide, loop, shares) for loop in loops]
     wanted = [[r for d in own for r in radii_between(sites, d, d, asked)] for own in diameters]
     radii = sorted({radius for own in wanted for radius in own})
-    (allowed, cost), middle = among, sites.diameter(radii[len(radii) // 2]) if radii else np.inf
+    middle = sites.diameter(radii[len(radii) // 2]) if radii else np.inf
     ground = ground_of(sites.part(allowed) if len(allowed) < len(cost) else sites, budget, middle)
     ground = replace(ground, chosen=allowed[ground.chosen])
     found = Proofs(ground, [{} for _ in loops], [{} for _ in loops], [])
 
-    def read(radius: float, effort: Effort) -> None:
-        rung = certify(ground, radius, 1, effort, budget)
-        if rung and len(rung.bars) > 1:
-            _assign(guide, rung, loops, cost, found)
-        else:
-            found.unread.append(radius)
+    def read(todo: Sequence[tuple[float, Effort]]) -> None:
+        rungs = each(lambda own, budget: certify(ground, own[0], 1, own[1], budget), todo)
+        for (radius, _), rung in zip(todo, rungs):
+            if rung and len(rung.bars) > 1:
+                _assign(guide, rung, loops, cost, found)
+            else:
+                found.unread.append(radius)
 
-    for radius in radii if asked is None else ():
-        read(radius, SCAN)
+    read([(radius, SCAN) for radius in radii if asked is None])
     best = {
         max(bars, key=lambda radius: bars[radius].length) if bars else own[len(own) // 2]
         for bars, own in zip(found.bars, wanted)
         if own
     }
-    for radius in sorted(best) if is_thorough or asked is not None else ():
-        read(radius, ASKED if asked is not None or radius in found.unread else CLOSE)
+    if is_thorough or asked is not None:
+        read(
+            [(r, CLOSE if asked is None and r not in found.unread else ASKED) for r in sorted(best)]
+        )
     return found._replace(unread=[r for r in found.unread if not any(r in b for b in found.bars)])
 
 
@@ -113,10 +118,12 @@ def _assign(
     twin = np.full(len(loops), -1)
     for count in sorted({min(len(loops), len(walks)), len(walks)}):  # The strongest choose first.
         waiting, free = np.flatnonzero(twin < 0), np.setdiff1d(range(count), twin)
-        own = matched(guide, [loops[k].walk for k in waiting], [walks[k] for k in free])
+        own = matched(guide, [loops[k].walk for k in waiting.tolist()], [walks[k] for k in free])
         twin[waiting] = np.append(free, -1)[own]
     new = {
-        k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t]) for k, t in enumerate(twin) if t >= 0
+        k: Bar(int(bars.high[t]), int(bars.low[t]), walks[t])
+        for k, t in enumerate(twin.tolist())
+        if t >= 0
     }
     old = [own[radius].length for own in to.bars if radius in own]
     if (len(new), sum(bar.length for bar in new.values())) > (len(old), sum(old)):

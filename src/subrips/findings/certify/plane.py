@@ -123,9 +123,11 @@ def _shared(
 ) -> np.ndarray:
     """For each pair of centres and each rising reach, the weight within that of both."""
     out = np.zeros((len(first), len(reaches)), np.int64)
+    with np.errstate(over="ignore"):
+        squares = reaches**2
     for low in range(0, len(held[0]) * bool(len(reaches)), 1 << 17):
         places, weights = (array[low : low + (1 << 17)] for array in held)
-        _tally(places, weights, first, second, reaches**2, out)
+        _tally(places, weights, first, second, squares, out)
         budget.spend(len(places) * len(first))
     return out.cumsum(axis=1)
 

@@ -58,7 +58,7 @@ def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
 def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
     size, core = len(sample.source), cores(sample, level * sample.copies)
     found, needed = cycles(sample, core, level, budget), null.needed(alpha)
-    paths, (order, ratio), loops = Paths(sample.members, found), longest(found), []
+    paths, (order, ratio), loops = Paths(sample.members, found), longest(found), list[Loop]()
     shorter = shortening(level)
 
     def tested(landmarks: np.ndarray, death: float) -> Loop:
