@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint docs bench bench-quick multipers
+.PHONY: demo test test-all lint docs calibrate bench bench-quick multipers
 
 demo: .venv/has-base
 	$(BIN)/subrips find examples/ring.csv --plot demo.png
@@ -23,6 +23,10 @@ lint: .venv/has-lint
 
 docs: .venv/has-docs
 	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
+
+# Simulates the null, and writes the table that ships.
+calibrate: .venv/has-base
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibrate.py
 
 # `make bench QUICK=1` is the same as `make bench-quick`.
 bench: .venv/has-bench multipers

@@ -4,7 +4,17 @@ import numpy as np
 
 from common import PUBLIC_DATA
 
-DEVELOPED = "wine wdbc digits olive penguins pbmc celllines coil20 mnist5k".split()
+DEVELOPED = [
+    "wine",
+    "wdbc",
+    "digits",
+    "olive",
+    "penguins",
+    "pbmc",
+    "celllines",
+    "coil20",
+    "mnist5k",
+]
 
 
 def public(name):

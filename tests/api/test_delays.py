@@ -56,6 +56,12 @@ def test_noise_with_a_memory_gives_nothing(factor):
     assert sum(find(delays(own)).counts != (1, 0) for own in series) <= 1
 
 
+def test_weak_and_strong_cycles_lie_on_one_loop():
+    series = wave(12, noise=0.03) * np.repeat(np.random.default_rng(0).uniform(0.1, 1, 25), 24)
+    assert delays(series).metric == "correlation" and find(delays(series)).counts == (1, 1)
+    assert delays(series, 6, 2).metric == delays(wave(1e9)).metric == "euclidean"
+
+
 def test_a_table_keeps_its_times():
     days = pd.date_range("2020-01-01", periods=60)
     cloud = delays(pd.Series(wave(10, 60), days, name="level"), 2, 3)
@@ -70,6 +76,15 @@ def test_a_trend_gets_a_notice_and_a_constant_is_one_point():
     assert "Subtract it" in delays(wave(20) + np.arange(600) / 20).notices[0]
     assert delays(wave(20)).notices == ()
     assert find(delays(np.ones(50))).counts == (1, 0)
+
+
+def test_the_cycle_of_sunspots(public_data):
+    path = public_data / "real" / "sunspots.csv"
+    if not path.exists():
+        pytest.skip(f"there is no {path}")
+    found = find(delays(read(path)))
+    assert found.counts == (1, 1)
+    assert 26 <= np.ptp(np.unwrap(found.angles()[found.labels >= 0])) / (2 * np.pi) <= 28
 
 
 def test_the_seasons_of_carbon_dioxide(public_data):

@@ -18,6 +18,7 @@ from ..wording import counted, listed, quoted
 
 _LEAST_VALUES = 8  # From which to choose a lag.
 _MUCH_TREND = 0.5
+_LEAST_SHAPE = 4  # Values in a row. Fewer lie on a circle once level and amplitude are gone.
 
 
 def delays(series: Any, dimension: int | None = None, lag: int | None = None) -> Dataset:
@@ -25,7 +26,8 @@ def delays(series: Any, dimension: int | None = None, lag: int | None = None) ->
 
     The result has `serial=True`, so `find` does not take neighbours in time as independent. Its
     `description` says which lag and dimension were used. The last `(dimension - 1) * lag` values
-    start no row.
+    start no row. If both are chosen for you and the signal has a period beyond doubt, its `metric`
+    is "correlation", so that weak and strong cycles lie on one loop.
 
     Args:
         series: One value for each of evenly spaced times: a sequence, a pandas or polars series, or
@@ -97,7 +99,7 @@ def embedded(signal: Dataset, dimension: int | None, lag: int | None) -> Dataset
         raise InputError(
             f"Value {is_infinite.argmax()} of the series is infinite. Write NaN for a gap."
         )
-    known, chosen = int(np.count_nonzero(~np.isnan(values))), ""
+    known, chosen, by_shape = int(np.count_nonzero(~np.isnan(values))), "", False
     if not (dimension and lag):
         if known < _LEAST_VALUES:
             raise InputError(
@@ -105,7 +107,9 @@ def embedded(signal: Dataset, dimension: int | None, lag: int | None) -> Dataset
                 "longer one, or both dimension= and lag=."
             )
         which = "dimension was" if lag else "lag was" if dimension else "dimension and lag were"
-        dimension, lag, reason = window_for(values, dimension, lag)
+        is_free = not (dimension or lag or any(signal.period or ()))
+        dimension, lag, reason, is_periodic = window_for(values, dimension, lag)
+        by_shape = is_free and is_periodic and dimension >= _LEAST_SHAPE
         chosen = f" The {which} chosen from {reason}."
     span = (dimension - 1) * lag + 1
     if (count := len(values) - span + 1) < 1:
@@ -115,13 +119,15 @@ def embedded(signal: Dataset, dimension: int | None, lag: int | None) -> Dataset
         )
     rows = np.array(sliding_window_view(values, span)[:, ::lag])
     name = signal.columns[0] if signal.columns else "x"
+    if by_shape := by_shape and not (np.ptp(rows, axis=1) == 0).any():
+        chosen += " Rows are compared by correlation, so level and amplitude do not count."
     return Dataset(
         rows,
-        "euclidean",
+        "correlation" if by_shape else "euclidean",
         tuple(f"{name}(t + {k * lag})" if k else f"{name}(t)" for k in range(dimension)),
         f"Took the delays of {counted(len(values), 'value')} as {counted(count, 'point')}, with "
         f"dimension {dimension} and lag {lag}.{chosen}",
-        _notices(values, rows),
+        _notices(values, rows, by_shape),
         signal.row_names[:count],
         row_levels={level: own[:count] for level, own in signal.row_levels.items()},
         kept={column: own[:count] for column, own in signal.kept.items()},
@@ -130,7 +136,7 @@ def embedded(signal: Dataset, dimension: int | None, lag: int | None) -> Dataset
     )
 
 
-def _notices(values: np.ndarray, rows: np.ndarray) -> tuple[str, ...]:
+def _notices(values: np.ndarray, rows: np.ndarray, by_shape: bool) -> tuple[str, ...]:
     said, lacking = [], int(np.isnan(rows).any(axis=1).sum())
     if lacking == len(rows):
         raise InputError(
@@ -139,7 +145,7 @@ def _notices(values: np.ndarray, rows: np.ndarray) -> tuple[str, ...]:
         )
     if lacking:
         said.append(f"The gaps in the series reach {lacking:,} of the {len(rows):,} points.")
-    if (share := trend_share(values)) > _MUCH_TREND:
+    if not by_shape and (share := trend_share(values)) > _MUCH_TREND:
         said.append(
             f"A straight trend is {share:.0%} of the signal's variance, and would draw any cycle "
             "out into a coil. Subtract it first."

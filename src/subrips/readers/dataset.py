@@ -19,7 +19,7 @@ class Dataset:
     Attributes:
         data: A float64 array with one point a row, or a full square matrix of distances, with inf
             for a pair that never joins. Points that the file keeps sparse stay a SciPy CSR matrix.
-        metric: "precomputed" for a matrix, else "euclidean".
+        metric: "precomputed" for a matrix, else "euclidean". `delays` may give "correlation".
         columns: The names of the coordinates. Empty for a matrix, and for a file with no names.
         description: One line that says how the file was read.
         notices: What was left out, and each guess with the option that overrides it.

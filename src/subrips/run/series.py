@@ -7,6 +7,7 @@ from scipy import fft
 
 _LEAST_CYCLES = 4  # A random walk often seems to have fewer.
 _STANDARD_ERRORS = 3.0  # How far the autocorrelation at a period must be above zero.
+_BEYOND_DOUBT = 5.0  # So far, and no signal without a period comes near.
 _NEARLY = 0.8  # Multiples of the period are peaks too, so the first this near the highest counts.
 _PER_CYCLE = 8  # Values in a window. More would average out more noise, in more dimensions.
 _PLAIN_DIMENSION = 3
@@ -19,6 +20,7 @@ class Window(NamedTuple):
     dimension: int
     lag: int
     reason: str  # What in the signal it was chosen from.
+    is_periodic: bool = False  # Whether that is a period beyond doubt.
 
 
 def window_for(series: np.ndarray, dimension: int | None, lag: int | None) -> Window:
@@ -27,10 +29,12 @@ def window_for(series: np.ndarray, dimension: int | None, lag: int | None) -> Wi
     A sine wave is then a round circle. With no period, the lag is the signal's memory.
     """
     correlation = autocorrelation(series)
-    if period := period_of(correlation, int(np.count_nonzero(~np.isnan(series)))):
+    count = int(np.count_nonzero(~np.isnan(series)))
+    if period := period_of(correlation, count, _STANDARD_ERRORS):
         lag = lag or max(1, round(period / (dimension or _PER_CYCLE)))
         dimension = dimension or min(max(2, round(period / lag)), 4 * _PER_CYCLE)
-        return Window(dimension, lag, f"its period of about {period:,} steps")
+        is_periodic = bool(period_of(correlation, count, _BEYOND_DOUBT))
+        return Window(dimension, lag, f"its period of about {period:,} steps", is_periodic)
     dimension = dimension or _PLAIN_DIMENSION
     memory = max(1, int(np.argmax(correlation < 1 / np.e)))
     longest = max(1, len(series) // (_WINDOWS * max(dimension - 1, 1)))
@@ -53,7 +57,7 @@ def autocorrelation(series: np.ndarray) -> np.ndarray:
     return np.asarray(sums / (sums[0] or 1.0))
 
 
-def period_of(correlation: np.ndarray, count: int) -> int | None:
+def period_of(correlation: np.ndarray, count: int, errors: float) -> int | None:
     """The first high peak after the autocorrelation has been negative, if it is above the noise."""
     own = correlation[: len(correlation) // _LEAST_CYCLES + 2]
     start = int(np.argmax(own < 0))
@@ -61,7 +65,7 @@ def period_of(correlation: np.ndarray, count: int) -> int | None:
         return None
     noise = np.sqrt((2 * np.sum(own[:start] ** 2) - 1) / count)  # Bartlett's formula.
     # The highest of many lags is high by chance, as the greatest of so many normal variables is.
-    errors = max(_STANDARD_ERRORS, np.sqrt(2 * np.log(len(own) / start)) + 1)
+    errors = max(errors, np.sqrt(2 * np.log(len(own) / start)) + 1)
     if (highest := own[start:].max()) < errors * noise:
         return None
     rise = start + int(np.argmax(own[start:] >= _NEARLY * highest))

@@ -25,9 +25,12 @@ CELL_REACH = 1.4
 # noise has holes as clear as any that only they would show.
 LOOP_ROOM = 400
 
-# Clusters are stretches of a loop only if they are thin: their distance from it is at most this
-# share of that between their own points. A round blob has twice as much.
+# Clusters are thin stretches of a loop if their distance from it is at most this share of
+# that between their own points. A round blob has twice as much.
 THIN = 0.35
+
+# "Most" of the points of some clusters, where a loop may unite them.
+MOST = 2 / 3
 
 # In a time series a loop must be passed so many times. Any path that crosses itself has loops.
 PASSES = 3
@@ -39,7 +42,3 @@ VALLEY = 0.6
 # Rows are a needle if their axis carries this share of their variance. Labels then follow every gap
 # along it, and the null is that of a line.
 NEEDLE = 0.5
-
-# An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
-# so many interquartile ranges above the upper quartile: Tukey's "far out".
-BACKGROUND, FENCE = 3.0, 3.0

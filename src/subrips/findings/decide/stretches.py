@@ -3,11 +3,10 @@
 import numpy as np
 
 from ...metric.members import Members, distances_of
-from .constants import THIN
+from .constants import MOST, THIN
 from .loops import Loop
 
 _MEASURED = 96  # Members of each cluster.
-_MOST = 2 / 3
 
 
 def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
@@ -34,8 +33,8 @@ def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: 
     found in, which has `among` inliers. Any other loop is only a gap between clusters.
     """
     total = sum(map(len, cores))
-    if loop.is_even and total > _MOST * among:
+    if loop.is_even and total > MOST * among:
         return True
-    return _MOST * total < sum(
+    return MOST * total < sum(
         len(own) for own in cores if thickness(members, own, loop.walk) <= THIN
     )

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...metric.graph import Graph
-from ..decide.constants import BACKGROUND, FENCE, LEVELS
+from ..decide.constants import LEVELS
 from ..decide.valleys import valley
 
-_LEAST_SHARE = 0.05  # Of a background, and of what stands out from it.
+# An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
+# so many interquartile ranges above the upper quartile: Tukey's "far out".
+_BACKGROUND, _FENCE = 3.0, 3.0
+_LEAST_SHARE = 0.05  # Of a background, and of what stands out from it by a valley of its own.
+_LEAST_CORE = 0.2  # Of what stands out with no such valley. Less is a lump in a diffuse cluster.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -31,9 +35,10 @@ def background_of(sparsity: np.ndarray, around: float, floor: float = -np.inf) -
     A few members do not show that hump, so where it begins `around` them is tried too.
     """
     dip = valley(sparsity, (floor, np.inf))
-    for place in [dip.place] * (dip.strength >= BACKGROUND) + [max(around, floor)]:
+    own = [(dip.place, _LEAST_SHARE)] * (dip.strength >= _BACKGROUND)
+    for place, least in [*own, (max(around, floor), _LEAST_CORE)]:
         dense, sparse = sparsity[sparsity <= place], sparsity[sparsity > place]
-        if min(len(dense), len(sparse)) >= _LEAST_SHARE * len(sparsity):
+        if len(dense) >= least * len(sparsity) and len(sparse) >= _LEAST_SHARE * len(sparsity):
             low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
             if middle - np.median(dense) > 2 * max(high - low, 2 * _LEAST_SPREAD):
                 return place
@@ -50,6 +55,6 @@ def membership_of(
     floor = max((np.quantile(sparsity[walk], 0.95) for walk in walks), default=-np.inf)
     limit = background_of(sparsity, around, floor)
     core, low, high = np.quantile(sparsity[sparsity <= limit], [0.05, 0.25, 0.75])
-    limit = min(limit, max(high + FENCE * max(high - low, _LEAST_SPREAD), floor + _LEAST_SPREAD))
+    limit = min(limit, max(high + _FENCE * max(high - low, _LEAST_SPREAD), floor + _LEAST_SPREAD))
     edge = sparsity[sparsity <= limit].max() + 1e-3
     return np.where(sparsity <= limit, np.minimum((edge - sparsity) / (edge - core), 1), 0.0)
