@@ -56,6 +56,18 @@ def test_noise_with_a_memory_gives_nothing(factor):
     assert sum(find(delays(own)).counts != (1, 0) for own in series) <= 1
 
 
+@pytest.mark.parametrize("period", [7, 12, 25, 50])
+def test_a_period_of_whole_steps_is_a_loop_and_not_so_many_clusters(period):
+    assert find(delays(wave(period, 1500, noise=0.03))).counts == (1, 1)
+
+
+def test_states_on_a_circle_that_come_in_any_order_stay_clusters():
+    rng = np.random.default_rng(0)
+    angles = 2 * np.pi * rng.integers(8, size=400).repeat(3) / 8
+    points = np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.04, (1200, 2))
+    assert find(points, serial=True).counts == (8, 0)
+
+
 def test_weak_and_strong_cycles_lie_on_one_loop():
     series = wave(12, noise=0.03) * np.repeat(np.random.default_rng(0).uniform(0.1, 1, 25), 24)
     assert delays(series).metric == "correlation" and find(delays(series)).counts == (1, 1)

@@ -68,7 +68,7 @@ class Auto:
         reading = Reading(sites, self.source, question, team, view.name)
         self.reading = self.reading or reading
         reading.tree.grow(team)
-        reading.tree.unite_stretches()
+        reading.tree.unite_stretches(question.path)
         return reading
 
     def _clusters(self, view: View, searches: int, team: Team) -> tuple[Reading, View, bool]:

@@ -48,7 +48,7 @@ def parts_of(groups: Groups) -> list[Part]:
 def between_parts(
     view: View, sites: Sites, parts: list[Part], budget: Budget
 ) -> tuple[View, Sites]:
-    """The orthogonal projection on Fisher's axes, with the same sites. No cut drowns in noise there."""
+    """The orthogonal projection on Fisher's axes, where no cut drowns in noise. The sites stay."""
     points = of_sites(view.points, sites)
     points = (points - points[0]) / np.ptp(points, axis=0).max()
     means = np.array([points[part.sites].mean(axis=0) for part in parts])

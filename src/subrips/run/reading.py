@@ -26,6 +26,7 @@ class Question(NamedTuple):
     alpha: float = 0.01
     n_clusters: int | None = None
     searches: int = 1  # In how many ways findings are sought. They share `alpha`.
+    path: np.ndarray | None = None  # Of a time series: some of its sites, in their order.
 
 
 def _strongest_first(found: list[Feature]) -> list[Feature]:
@@ -83,7 +84,7 @@ class Reading:
 
     def decide(self) -> None:
         self.tree.grow(self.team)
-        self.tree.unite_stretches()
+        self.tree.unite_stretches(self.question.path)
         self._unforced = self.significant
         if self.question.n_clusters:
             self.tree.force(self.question.n_clusters, self.team)

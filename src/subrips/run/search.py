@@ -44,6 +44,9 @@ class Search:
     def _read(self) -> None:
         sites = sites_of(self.given.cloud, self.given.weights, self.team.budget)
         source = self.given.sources(sites)
+        if self.given.memory:
+            path = sites.site[:: self.given.memory // 2 + 1]
+            self.question = self.question._replace(path=path[path >= 0])
         if self.given.name == "auto":
             self.auto = Auto(self.given.cloud, sites, source, self.question)
             return self.auto.read(self.team)

@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
-from ..findings.decide.stretches import are_stretches
+from ..findings.decide.stretches import are_stretches, is_followed
 from ..findings.describe.outliers import background_of, membership_of
 from ..findings.draft import Part, Seen
-from ..metric.members import Members
+from ..metric.members import Members, distances_of
 from ..metric.sites import detached
 from ..metric.tours import matched
 from .task import Task
@@ -110,18 +110,24 @@ class Tree:
     def inliers(self, part: Part) -> np.ndarray:
         return part.sites[self.membership[part.sites] > 0]
 
-    def unite_stretches(self) -> None:
-        """Make one leaf of those that are denser stretches of a loop, or of a network of loops."""
+    def unite_stretches(self, path: np.ndarray | None) -> None:
+        """Make one leaf of those that are denser stretches of a loop, or of a network of loops.
+
+        A time series also has a `path`: some of its sites, in their order.
+        """
         side, group = np.empty(len(self.source), np.int64), np.arange(len(self.leaves))
         for k, leaf in enumerate(self.leaves):
             side[leaf.part.sites] = k
+        phases = {} if path is None else self._follow(path, side)
         walks = [own.loop.walk for own in self.above]
         visits = [np.unique(side[walk[self.membership[walk] >= _THROUGH]]) for walk in walks]
+        visits = [phases.get(number, visited) for number, visited in enumerate(visits)]
         uniting = {}
         for number, (own, visited) in enumerate(zip(self.above, visits)):
             if len(set(group[visited])) > 1 and not own.loop.has_gap:
                 cores = [self.inliers(self.leaves[k].part) for k in visited]
-                if are_stretches(self.members, cores, own.loop, len(self.inliers(own.part))):
+                among = len(self.inliers(own.part))
+                if number in phases or are_stretches(self.members, cores, own.loop, among):
                     group[np.isin(group, group[visited])] = group[visited].min()
                     uniting[number] = visited[0]
         self.crossing = [own for own, k in zip(self.above, visits) if len(set(group[k])) > 1]
@@ -140,6 +146,21 @@ class Tree:
         if len(leaves) == 1:
             leaves[0] = leaves[0]._replace(part=Part(leaves[0].part.sites))
         self.leaves = leaves
+
+    def _follow(self, path: np.ndarray, side: np.ndarray) -> dict[int, np.ndarray]:
+        """Close the gaps of the loops that it follows. For those above, give their leaves."""
+        phases: dict[int, np.ndarray] = {}
+        for loops in [self.above, *(leaf.loops for leaf in self.leaves)]:
+            for number, (loop, part) in enumerate(loops):
+                if is_followed(self.members, path[np.isin(path, part.sites)], loop.walk):
+                    loops[number] = Seen(loop._replace(has_gap=False), part)
+                    if loops is self.above:
+                        leaves, first = np.unique(side[part.sites], return_index=True)
+                        off = distances_of(self.members, part.sites[first, None], loop.walk)
+                        phases[number] = np.union1d(
+                            leaves[off.min(axis=1) <= loop.birth], side[loop.walk]
+                        )
+        return phases
 
     def _united(self, leaves: list[Leaf], loops: list[Loop]) -> Leaf:
         """With the loops of the part that they came from, and any that only a leaf showed."""

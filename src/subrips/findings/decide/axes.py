@@ -29,7 +29,7 @@ def shrunk(scatter: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _placed(one: np.ndarray, other: np.ndarray) -> list[np.ndarray]:
-    """Each fold along Fisher's direction of the other folds, from the middle between their means."""
+    """Each fold along Fisher's direction of the other folds, from midway between their means."""
     sides = one, other
     totals = [(side.sum(axis=0), side.T @ side) for side in sides]
     places = [np.empty(len(side)) for side in sides]

@@ -99,9 +99,8 @@ class Groups:
             partners = self.group[~is_own][[gaps.min(axis=0).argmin()]]
         for other in partners.tolist():
             if (pair := (min(own, other), max(own, other))) not in self.cuts:
-                self.cuts[pair] = self._cut(
-                    *(np.flatnonzero(self.group == k) for k in pair), budget
-                )
+                one, two = (np.flatnonzero(self.group == k) for k in pair)
+                self.cuts[pair] = self._cut(one, two, budget)
 
     def _cut(self, one: np.ndarray, other: np.ndarray, budget: Budget) -> Cut:
         across = self.touch[np.ix_(one, other)]

@@ -1,8 +1,8 @@
 """The bars of clusters in the neighbour graph: how far each mode stands above its valley.
 
 At the *level* k, a member is present from the distance at which it has k points around it, and
-present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle, which
-has k points within that distance. The lesser piece's peak has `high` points within the same one.
+present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle,
+which has k points within that distance. The lesser piece's peak has `high` points within the same.
 In many dimensions one central point is near very many, so its neighbours must have that count too.
 """
 
@@ -82,7 +82,7 @@ def sample_of(members: Members, source: np.ndarray, each: Each, budget: Budget) 
 
 
 def cores(sample: Sample, mass: float) -> np.ndarray:
-    """For each member, the distance within which there are so many points besides one of its own."""
+    """For each member, the distance within which there are so many other points."""
     out = np.empty(len(sample.source))
     _cores(sample.graph, sample.members.weights, float(mass), out)
     return out

@@ -69,4 +69,4 @@ def _of_loops(sample: Sample, level: int, budget: Budget) -> float:
     paths, bars = Paths(sample.members, found), loops.longest(found)[0][:20]
     edges = found.born[bars].tolist()
     ends = zip(found.skeleton.value[edges], found.death[bars], map(paths.closing, edges))
-    return max((loops.evidence(*own, len(walk), level) for *own, walk in ends), default=0.0)
+    return max((loops.evidence(a, b, len(walk), level) for a, b, walk in ends), default=0.0)

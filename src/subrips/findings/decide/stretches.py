@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...metric.members import Members, distances_of
-from .constants import MOST, THIN
+from ...kernel.budget import Budget
+from ...metric.members import Members, distances_of, nearest
+from .constants import MOST, PASSES, THIN
 from .loops import Loop
 
 _MEASURED = 96  # Members of each cluster.
@@ -24,6 +25,15 @@ def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
     near = distances_of(members, some[:, None], core[:: len(core) // 2048 + 1])
     noise = min(np.median(np.where(near > 0, near, np.inf).min(axis=1)) / unit, 0.99) ** 2
     return float(np.sqrt(max((np.quantile(off, 0.75) / unit) ** 2 - noise, 0) / (1 - noise)))
+
+
+def is_followed(members: Members, path: np.ndarray, walk: np.ndarray) -> bool:
+    """Whether members in the order of time go round a walk again and again, and mostly one way.
+
+    Time then bridges any gap in it, as between the twelve months of a monthly signal.
+    """
+    turns = (np.diff(nearest(members, path, walk, Budget())) / len(walk) + 0.5) % 1 - 0.5
+    return bool(abs(turns.sum()) >= max(PASSES, MOST * np.abs(turns).sum()))
 
 
 def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: int) -> bool:

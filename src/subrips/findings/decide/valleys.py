@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .modes import strength
-
 _WIDTHS = np.geomspace(0.06, 0.45, 7)  # Of the range of the middle nine tenths.
 _PLACES, _SHALLOWEST = 256, 0.75
 
@@ -34,6 +32,6 @@ def valley(values: np.ndarray, between: tuple[float, float] = (-np.inf, np.inf))
     places = np.linspace(max(values[0], low - margin), min(values[-1], high + margin), _PLACES)
     counts, peaks = windows(values, places, (high - low) * _WIDTHS)
     counted = (counts < _SHALLOWEST * peaks) & (places >= between[0]) & (places <= between[1])
-    strengths = np.where(counted, strength(peaks, counts + 1.0), 0)
+    strengths = np.where(counted, (peaks - counts - 1) / np.sqrt(peaks + counts + 1), 0)
     row = strengths[strengths.max(axis=1).argmax()]
     return Valley(float(row.max()), float(np.median(places[row == row.max()])))

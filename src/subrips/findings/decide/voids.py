@@ -87,6 +87,6 @@ def voids_of(
         for k in range(max(counts[rung], 1)):
             held = bitsets.shared(rung.inner.facets, cells_of(rung.cycles[degree], bar[k]))
             members = ground.chosen[np.isin(rung.member[ground.member], held)]
-            own = Bar(int(high[k]), int(low[k]), members)
-            found.append(Void(degree, rung.radius, own, strength[k], surprises[rung][k]))
+            proven = Bar(int(high[k]), int(low[k]), members)
+            found.append(Void(degree, rung.radius, proven, strength[k], surprises[rung][k]))
     return Voids(found, unread, ground.chosen)
