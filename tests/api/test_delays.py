@@ -56,9 +56,9 @@ def test_noise_with_a_memory_gives_nothing(factor):
     assert sum(find(delays(own)).counts != (1, 0) for own in series) <= 1
 
 
-@pytest.mark.parametrize("period", [7, 12, 25, 50])
-def test_a_period_of_whole_steps_is_a_loop_and_not_so_many_clusters(period):
-    assert find(delays(wave(period, 1500, noise=0.03))).counts == (1, 1)
+@pytest.mark.parametrize(("period", "noise"), [(7, 0.03), (12, 0), (25, 0.03), (50, 0)])
+def test_a_period_of_whole_steps_is_a_loop_and_not_so_many_clusters(period, noise):
+    assert find(delays(wave(period, 1500, noise))).counts == (1, 1)
 
 
 def test_states_on_a_circle_that_come_in_any_order_stay_clusters():

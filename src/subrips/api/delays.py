@@ -13,7 +13,7 @@ from ..readers.identifiers import as_text
 from ..readers.notices import log
 from ..run.given import plain_errors
 from ..run.samples import groups
-from ..run.series import trend_share, window_for
+from ..run.series import trend_share, window_for, without_rounding
 from ..wording import counted, listed, quoted
 
 _LEAST_VALUES = 8  # From which to choose a lag.
@@ -117,7 +117,7 @@ def embedded(signal: Dataset, dimension: int | None, lag: int | None) -> Dataset
             f"With dimension={dimension} and lag={lag} a row spans {span:,} values, but the series "
             f"has {len(values):,}. Lower either, or give a longer series."
         )
-    rows = np.array(sliding_window_view(values, span)[:, ::lag])
+    rows = np.array(sliding_window_view(without_rounding(values), span)[:, ::lag])
     name = signal.columns[0] if signal.columns else "x"
     if by_shape := by_shape and not (np.ptp(rows, axis=1) == 0).any():
         chosen += " Rows are compared by correlation, so level and amplitude do not count."

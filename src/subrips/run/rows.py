@@ -13,6 +13,7 @@ from scipy.sparse import issparse
 from ..checks import is_number, one_of
 from ..errors import InputError
 from ..filtration.contract import Filtration
+from ..findings.decide.constants import PASSES
 from ..findings.describe.model import Model, model_of
 from ..findings.record import Angles, Answer, Finding
 from ..kernel.budget import MAX_INDEX, Budget
@@ -83,7 +84,10 @@ class Given:
         source = np.arange(len(sites.members.weights))
         if self.memory:
             rows = np.flatnonzero(sites.site >= 0)[::-1]
-            source[sites.site[rows]] = self.kept[rows] // self.memory
+            runs = self.kept[rows] // self.memory
+            visits = np.bincount(np.unique(runs * len(source) + sites.site[rows]) % len(source))
+            if visits.min() < PASSES:  # Or else the series repeats, and each site is seen anew.
+                source[sites.site[rows]] = runs
         return source
 
     def model(self, answer: Answer) -> Model | None:

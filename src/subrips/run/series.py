@@ -11,6 +11,7 @@ _BEYOND_DOUBT = 5.0  # So far, and no signal without a period comes near.
 _NEARLY = 0.8  # Multiples of the period are peaks too, so the first this near the highest counts.
 _PER_CYCLE = 8  # Values in a window. More would average out more noise, in more dimensions.
 _PLAIN_DIMENSION = 3
+_ROUNDING = 1e-11  # Of the range of a series.
 _WINDOWS = 4  # A series with no period is at least so many times as long as its window.
 
 
@@ -71,6 +72,17 @@ def period_of(correlation: np.ndarray, count: int, errors: float) -> int | None:
     rise = start + int(np.argmax(own[start:] >= _NEARLY * highest))
     peak = rise + int(own[rise : rise + rise // 2 + 1].argmax())
     return peak if peak < len(own) - 1 else None
+
+
+def without_rounding(series: np.ndarray) -> np.ndarray:
+    """Values that differ only by rounding are made equal, so that a computed wave repeats."""
+    order = np.argsort(series)
+    values = series[order]
+    spread = np.fmax.reduce(values) - values[0]
+    is_new = ~(np.diff(values, prepend=np.nan) <= _ROUNDING * spread)
+    same = np.empty_like(series)
+    same[order] = values[is_new][np.cumsum(is_new) - 1]
+    return same
 
 
 def trend_share(series: np.ndarray) -> float:

@@ -40,7 +40,8 @@ def examine(
     sides, best_cut = split(sample, test.alpha, test.is_forced, each)
     if not test.has_loops:
         return Examined(sides, sparsity, [], best_cut)
-    if sides and len(sides.surprise) < 3 and not _touch(sample, sides):
+    is_serial = sample.source.max() + 1 < len(source)  # Time may then bridge any gap.
+    if sides and len(sides.surprise) < 3 and not (is_serial or _touch(sample, sides)):
         return Examined(sides, sparsity, [])
     loops, best_loop = loops_of(sample, test.alpha, each)
     return Examined(sides, sparsity, loops, best_cut, best_loop)
