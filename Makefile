@@ -24,8 +24,9 @@ lint: .venv/has-lint
 docs: .venv/has-docs
 	$(BIN)/sphinx-build -q -E -W --keep-going docs build/docs
 
+# Simulates the null, and writes the table that ships.
 calibrate: .venv/has-base
-	$(BIN)/python benchmarks/calibrate.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/calibrate.py
 
 # `make bench QUICK=1` is the same as `make bench-quick`.
 bench: .venv/has-bench multipers

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +57,7 @@ def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
 def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
     size, core = len(sample.source), cores(sample, level * sample.copies)
     found, needed = cycles(sample, core, level, budget), null.needed(alpha)
-    paths, (order, ratio), loops = Paths(sample.members, found), longest(found), []
+    paths, (order, ratio), loops = Paths(sample.members, found), longest(found), list[Loop]()
     shorter = shortening(level)
 
     def tested(landmarks: np.ndarray, death: float) -> Loop:
@@ -80,7 +79,9 @@ def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[
         return Loop(walk, *ends, math.sqrt(2 * own), surprise, has_gap, bool(is_even))
 
     hope = null.surprise("loops", ratio * _most_steps(level), size, level)
-    for bar in order[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]:
+    for bar, most in zip(order, hope[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]):
+        if most < needed and any(loop.surprise > most for loop in loops):
+            break
         loop = tested(paths.closing(int(found.born[bar])), found.death[bar])
         for walk in _round_the_hole(sample, found, paths, bar) if loop.surprise >= needed else ():
             if (tight := tested(walk, found.death[bar])).surprise >= needed and not tight.has_gap:

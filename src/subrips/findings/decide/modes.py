@@ -1,8 +1,8 @@
 """The bars of clusters in the neighbour graph: how far each mode stands above its valley.
 
 At the *level* k, a member is present from the distance at which it has k points around it, and
-present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle, which
-has k points within that distance. The lesser piece's peak has `high` points within the same one.
+present members are joined at their distance, as in HDBSCAN. Two pieces first meet at a saddle,
+which has k points within that distance. The lesser piece's peak has `high` points within the same.
 In many dimensions one central point is near very many, so its neighbours must have that count too.
 """
 
@@ -14,6 +14,7 @@ from ...kernel.budget import Budget
 from ...kernel.compiled import at, helper, kernel, whole
 from ...kernel.forest import roots
 from ...metric.graph import Each, Graph, graph_of
+from ...metric.leaves import stable_order
 from ...metric.members import Members, apart
 from .constants import LEVELS
 
@@ -82,7 +83,7 @@ def sample_of(members: Members, source: np.ndarray, each: Each, budget: Budget) 
 
 
 def cores(sample: Sample, mass: float) -> np.ndarray:
-    """For each member, the distance within which there are so many points besides one of its own."""
+    """For each member, the distance within which there are so many other points."""
     out = np.empty(len(sample.source))
     _cores(sample.graph, sample.members.weights, float(mass), out)
     return out
@@ -110,8 +111,9 @@ def forest(graph: Graph, core: np.ndarray, budget: Budget) -> Forest:
         _nearest_outside(graph, core, parent, first, best, lengths[0])
         count, before = _unite(parent, best, lengths[0], ends, lengths[1], count), count
         budget.spend(16 * m)
-    order = np.lexsort(lengths[1, :count].T[::-1])
-    return Forest(ends[order], lengths[1, order, 0])
+    order = stable_order(lengths[1, :count, 1])
+    order = order[stable_order(lengths[1, order, 0])]
+    return Forest(ends.take(order, axis=0), lengths[1, order, 0])
 
 
 @helper

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...metric.members import Members, distances_of
-from .constants import THIN
+from ...kernel.budget import Budget
+from ...metric.members import Members, distances_of, nearest
+from .constants import MOST, PASSES, THIN
 from .loops import Loop
 
 _MEASURED = 96  # Members of each cluster.
-_MOST = 2 / 3
 
 
 def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
@@ -27,6 +27,15 @@ def thickness(members: Members, core: np.ndarray, walk: np.ndarray) -> float:
     return float(np.sqrt(max((np.quantile(off, 0.75) / unit) ** 2 - noise, 0) / (1 - noise)))
 
 
+def is_followed(members: Members, path: np.ndarray, walk: np.ndarray) -> bool:
+    """Whether members in the order of time go round a walk again and again, and mostly one way.
+
+    Time then bridges any gap in it, as between the twelve months of a monthly signal.
+    """
+    turns = (np.diff(nearest(members, path, walk, Budget())) / len(walk) + 0.5) % 1 - 0.5
+    return bool(abs(turns.sum()) >= max(PASSES, MOST * np.abs(turns).sum()))
+
+
 def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: int) -> bool:
     """Whether the clusters that a loop runs through are its stretches.
 
@@ -34,8 +43,8 @@ def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: 
     found in, which has `among` inliers. Any other loop is only a gap between clusters.
     """
     total = sum(map(len, cores))
-    if loop.is_even and total > _MOST * among:
+    if loop.is_even and total > MOST * among:
         return True
-    return _MOST * total < sum(
+    return MOST * total < sum(
         len(own) for own in cores if thickness(members, own, loop.walk) <= THIN
     )
