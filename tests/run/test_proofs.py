@@ -47,7 +47,7 @@ def loops_of(sites, side, radius, is_reported):
     ends, count = (sites.diameter(0.3), sites.diameter(0.85)), len(side)
     seen = [
         Seen(
-            Loop(sites.site[k * EACH : (k + 1) * EACH], *ends, 9.0, 9.0, False, True),
+            Loop(sites.site[k * EACH : (k + 1) * EACH], *ends, 9.0, False, True),
             Part(np.sort(sites.site[side == k])),
         )
         for k in (0, 1)

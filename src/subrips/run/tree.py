@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..errors import InputError
 from ..findings.decide.loops import Loop
 from ..findings.decide.parts import Examined, Test, examine
 from ..findings.decide.splits import Split, halves
-from ..findings.decide.stretches import are_stretches, is_followed
+from ..findings.decide.stretches import are_stretches, is_followed, thickness
 from ..findings.describe.outliers import background_of, membership_of
 from ..findings.draft import Part, Seen
 from ..metric.members import Members, distances_of
@@ -92,7 +93,7 @@ class Tree:
         self.sparsity[part.sites] = found.sparsity
         if found.split:
             around = self.background[part.sites[0]]
-            own = background_of(found.sparsity, around)
+            own = np.inf if found.split.is_far else background_of(found.sparsity, around)
             self.background[part.sites] = own if own < np.inf else around
             self.above += loops
             self.waiting = rest + part.sides(found.split)
@@ -123,13 +124,10 @@ class Tree:
         visits = [np.unique(side[walk[self.membership[walk] >= _THROUGH]]) for walk in walks]
         visits = [phases.get(number, visited) for number, visited in enumerate(visits)]
         uniting = {}
-        for number, (own, visited) in enumerate(zip(self.above, visits)):
-            if len(set(group[visited])) > 1 and not own.loop.has_gap:
-                cores = [self.inliers(self.leaves[k].part) for k in visited]
-                among = len(self.inliers(own.part))
-                if number in phases or are_stretches(self.members, cores, own.loop, among):
-                    group[np.isin(group, group[visited])] = group[visited].min()
-                    uniting[number] = visited[0]
+        for number in sorted({*phases, *self._with_stretches(visits)}):
+            if len(set(group[visited := visits[number]])) > 1:
+                group[np.isin(group, group[visited])] = group[visited].min()
+                uniting[number] = visited[0]
         self.crossing = [own for own, k in zip(self.above, visits) if len(set(group[k])) > 1]
         leaves = []
         for label in np.unique(group):
@@ -146,6 +144,25 @@ class Tree:
         if len(leaves) == 1:
             leaves[0] = leaves[0]._replace(part=Part(leaves[0].part.sites))
         self.leaves = leaves
+
+    def _with_stretches(self, visits: list[np.ndarray]) -> Iterator[int]:
+        """The loops above that visit only stretches. The even ones count as one network."""
+        network: dict[int, list[np.ndarray]] = {}
+        for (loop, _), visited in zip(self.above, visits):
+            for k in visited.tolist() if loop.is_even and not loop.has_gap else ():
+                network.setdefault(k, []).append(loop.walk)
+
+        @cache
+        def thickness_of(k: int, alone: int | None) -> float:
+            near = np.concatenate(network[k]) if alone is None else self.above[alone].loop.walk
+            return thickness(self.members, self.inliers(self.leaves[k].part), np.unique(near))
+
+        sizes = np.array([len(leaf.part.sites) for leaf in self.leaves])
+        for number, ((loop, part), visited) in enumerate(zip(self.above, visits)):
+            if len(visited) > 1 and not loop.has_gap:
+                thick = [thickness_of(k, None if loop.is_even else number) for k in visited]
+                if are_stretches(loop, sizes[visited] / len(part.sites), np.array(thick)):
+                    yield number
 
     def _follow(self, path: np.ndarray, side: np.ndarray) -> dict[int, np.ndarray]:
         """Close the gaps of the loops that it follows. For those above, give their leaves."""

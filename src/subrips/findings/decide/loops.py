@@ -25,10 +25,14 @@ class Loop(NamedTuple):
     walk: np.ndarray  # Members, in order round the hole.
     birth: float  # The raw diameter at which the walk is closed...
     death: float  # ...and about that at which its hole is filled.
-    strength: float
     surprise: float
     has_gap: bool
     is_even: bool  # Whether its hole is deeper than any valley along it.
+
+    @property
+    def strength(self) -> float:
+        """About the standard errors that its p-value amounts to."""
+        return math.sqrt(2 * np.logaddexp(0, self.surprise))
 
 
 def levels_of(sample: Sample) -> list[int]:
@@ -76,7 +80,7 @@ def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[
         has_gap = surprise >= needed and _has_gap(sample, walk, alpha)
         is_even = math.sqrt(death) * math.sqrt(np.sort(core[walk])[len(walk) // 10]) >= sparsest
         ends = max(sparsest, step), death * shorter
-        return Loop(walk, *ends, math.sqrt(2 * own), surprise, has_gap, bool(is_even))
+        return Loop(walk, *ends, surprise, has_gap, bool(is_even))
 
     hope = null.surprise("loops", ratio * _most_steps(level), size, level)
     for bar, most in zip(order, hope[: max(_ALWAYS_WALKED, np.count_nonzero(hope >= needed))]):
@@ -165,6 +169,6 @@ def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop
             if k < 0:
                 found.append(loop)
             elif loop.surprise > found[k].surprise and not loop.has_gap:
-                found[k] = found[k]._replace(strength=loop.strength, surprise=loop.surprise)
+                found[k] = found[k]._replace(surprise=loop.surprise)
     others = [own[0] for own in levels if own and not found]
     return found, max(others, key=lambda loop: loop.surprise, default=None)

@@ -18,6 +18,7 @@ class Split(NamedTuple):
     labels: np.ndarray  # For each member, its side, from 0.
     strength: np.ndarray  # For each side. The eldest has that of the strongest, as for the next.
     surprise: np.ndarray
+    is_far: bool = False  # Whether no member has a neighbour on another side.
 
 
 class Level(NamedTuple):
@@ -72,9 +73,9 @@ def split(
     if any(map(len, passed)):
         # Pieces of the graph are parted first, so that none is judged by what lies far from it.
         far = [own[level.modes.saddle[own + 1] == np.inf] for level, own in zip(levels, passed)]
-        passed = far if any(map(len, far)) else passed
+        passed = far if (is_far := any(map(len, far))) else passed
         best = max(range(len(levels)), key=lambda k: (len(passed[k]), k))
-        return _among(sample, levels[best], passed[best]), None
+        return _among(sample, levels[best], passed[best])._replace(is_far=is_far), None
     if not (levels := [level for level in levels if len(level.surprise)]):
         return None, None
     if not is_forced:

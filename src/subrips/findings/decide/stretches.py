@@ -36,15 +36,11 @@ def is_followed(members: Members, path: np.ndarray, walk: np.ndarray) -> bool:
     return bool(abs(turns.sum()) >= max(PASSES, MOST * np.abs(turns).sum()))
 
 
-def are_stretches(members: Members, cores: list[np.ndarray], loop: Loop, among: int) -> bool:
-    """Whether the clusters that a loop runs through are its stretches.
+def are_stretches(loop: Loop, shares: np.ndarray, thicknesses: np.ndarray) -> bool:
+    """Whether the clusters that a loop runs through, with these shares of its part, are stretches.
 
-    Most of them must be thin, unless the loop is even and they are most of the part that it was
-    found in, which has `among` inliers. Any other loop is only a gap between clusters.
+    Most of them must be thin, unless the loop is even and they are most of the part. Any other loop
+    is only a gap between clusters.
     """
-    total = sum(map(len, cores))
-    if loop.is_even and total > MOST * among:
-        return True
-    return MOST * total < sum(
-        len(own) for own in cores if thickness(members, own, loop.walk) <= THIN
-    )
+    is_whole = loop.is_even and shares.sum() > MOST
+    return bool(is_whole or shares[thicknesses <= THIN].sum() > MOST * shares.sum())

@@ -11,8 +11,7 @@ from ..decide.valleys import valley
 # An outlier's sparsity lies beyond a valley of this strength in the histogram of its cluster, or
 # so many interquartile ranges above the upper quartile: Tukey's "far out".
 _BACKGROUND, _FENCE = 3.0, 3.0
-_LEAST_SHARE = 0.05  # Of a background, and of what stands out from it by a valley of its own.
-_LEAST_CORE = 0.2  # Of what stands out with no such valley. Less is a lump in a diffuse cluster.
+_LEAST_BACKGROUND, _LEAST_CORE = 0.05, 0.15  # Shares. A lesser core is a lump in a diffuse cluster.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
 
 
@@ -35,10 +34,9 @@ def background_of(sparsity: np.ndarray, around: float, floor: float = -np.inf) -
     A few members do not show that hump, so where it begins `around` them is tried too.
     """
     dip = valley(sparsity, (floor, np.inf))
-    own = [(dip.place, _LEAST_SHARE)] * (dip.strength >= _BACKGROUND)
-    for place, least in [*own, (max(around, floor), _LEAST_CORE)]:
+    for place in [dip.place] * (dip.strength >= _BACKGROUND) + [max(around, floor)]:
         dense, sparse = sparsity[sparsity <= place], sparsity[sparsity > place]
-        if len(dense) >= least * len(sparsity) and len(sparse) >= _LEAST_SHARE * len(sparsity):
+        if _LEAST_CORE <= len(dense) / len(sparsity) <= 1 - _LEAST_BACKGROUND:
             low, middle, high = np.quantile(sparse, [0.25, 0.5, 0.75])
             if middle - np.median(dense) > 2 * max(high - low, 2 * _LEAST_SPREAD):
                 return place
