@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernel.budget import Budget
 from ...kernel.compiled import at, kernel
-from ...metric.graph import Each, Graph
+from ...metric.graph import Graph
 from ...metric.members import Members, apart, distances_of
 from ...metric.tours import matched
 from . import null
@@ -19,6 +19,10 @@ from .paths import Paths
 
 _DETOUR = 1.25  # Of a step: the way from one of its ends to the other stays so near both.
 _ALWAYS_WALKED = 6  # The longest bars. Others are walked only if they could be significant.
+
+# Beyond three axes a landmark has up to three times the edges. To save memory, more members than
+# this are seen only at the coarsest level that their graph has.
+_VAST = 400_000
 
 
 class Loop(NamedTuple):
@@ -37,6 +41,8 @@ class Loop(NamedTuple):
 
 def levels_of(sample: Sample) -> list[int]:
     size, levels = len(sample.source), sample.levels
+    if size > _VAST and sample.members.axes > 3:
+        return [sample.graph.distance.shape[1]]
     return [level for level in levels if size <= LOOP_ROOM * level or level >= LEVELS[2]]
 
 
@@ -58,7 +64,7 @@ def longest(found: Cycles) -> tuple[np.ndarray, np.ndarray]:
     return order, ratio[order]
 
 
-def _at_level(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
+def loops_at(sample: Sample, level: int, alpha: float, budget: Budget) -> list[Loop]:
     size, core = len(sample.source), cores(sample, level * sample.copies)
     found, needed = cycles(sample, core, level, budget), null.needed(alpha)
     paths, (order, ratio), loops = Paths(sample.members, found), longest(found), list[Loop]()
@@ -158,9 +164,10 @@ def _is_walkable(
     return True
 
 
-def loops_of(sample: Sample, alpha: float, each: Each) -> tuple[list[Loop], Loop | None]:
+def loops_of(
+    sample: Sample, levels: list[list[Loop]], alpha: float
+) -> tuple[list[Loop], Loop | None]:
     """The significant ones, and the best of the others if there are none."""
-    levels = list(each(lambda k, budget: _at_level(sample, k, alpha, budget), levels_of(sample)))
     passed = [[one for one in own if one.surprise >= null.needed(alpha)] for own in levels[::-1]]
     found: list[Loop] = []
     for own in sorted(passed, key=lambda own: -sum(not loop.has_gap for loop in own)):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.budget import Budget
-from ...metric.graph import Each
 from ...metric.members import Members, distances_of, nearest
 from . import null
 from .modes import Forest, Modes, Sample, basins, cores, forest, modes
@@ -53,7 +52,7 @@ def _surprise(found: Modes, thin: np.ndarray, size: int, level: int) -> np.ndarr
     return surprise
 
 
-def _level(sample: Sample, level: int, budget: Budget) -> Level:
+def level_of(sample: Sample, level: int, budget: Budget) -> Level:
     (tree, found), size = modes_at(sample, level, budget), len(sample.source)
     thin = np.ones(len(found.peak) - 1)
     if len(chosen := np.flatnonzero(_surprise(found, 0 * thin, size, level) > _WORTH_A_LOOK)):
@@ -62,13 +61,12 @@ def _level(sample: Sample, level: int, budget: Budget) -> Level:
 
 
 def split(
-    sample: Sample, alpha: float, is_forced: bool, each: Each
+    sample: Sample, levels: list[Level], alpha: float, is_forced: bool
 ) -> tuple[Split | None, Split | None]:
     """The significant split, or else None and the best cut in two, if there is any.
 
     Noise has many tiny modes, so a cut that is forced counts for more, the more even it is.
     """
-    levels = list(each(lambda level, budget: _level(sample, level, budget), sample.levels))
     passed = [np.flatnonzero(level.surprise >= null.needed(alpha)) for level in levels]
     if any(map(len, passed)):
         # Pieces of the graph are parted first, so that none is judged by what lies far from it.

@@ -11,6 +11,7 @@ from .angles import Ring, circular_coordinates
 
 _NEAR = 6.0  # A site is near a chain within so many times the median distance from it.
 _BLUR = 0.04  # Of a chain's length: the places whose angles are averaged lie within about this.
+_STRIDE = 3  # Of the places that are averaged. They still lie closer than the blur.
 _RUN = 1024  # The pulls on so many sites stay in the cache.
 _WORK = 2e9  # Coordinates compared to place the sites outside a sample.
 
@@ -26,7 +27,7 @@ def in_the_plane(
     length = np.abs(chain - np.roll(chain, 1)).sum()
     near = plane.near(loop, diameter)
     near = near[np.isin(labels[near], np.unique(labels[walk])) & (labels[near] >= 0)]
-    around = 2 * np.pi * np.arange(len(chain)) / len(chain)
+    around = 2 * np.pi * np.arange(0, len(chain), _STRIDE) / len(chain)
     turns = np.array([np.sin(around), np.cos(around)], np.float32)
     spots = ((chain - chain[0]) / length).astype(np.complex64)
     off, values = np.empty((2, len(near)))
@@ -35,10 +36,10 @@ def in_the_plane(
         own = ((plane.places[near[part]] - chain[0]) / length).astype(np.complex64)
         squares = (spots.real[:, None] - own.real) ** 2 + (spots.imag[:, None] - own.imag) ** 2
         least = squares.min(axis=0)
-        pulls = np.exp(np.maximum((least - squares) / np.float32(2 * _BLUR**2), -30))
+        pulls = np.exp(np.maximum((least - squares[::_STRIDE]) / np.float32(2 * _BLUR**2), -30))
         off[part] = np.sqrt(least, dtype=float) * length
         values[part] = np.arctan2(*(turns @ pulls).astype(float))
-        budget.spend(pulls.size)
+        budget.spend(squares.size)
     usual = np.median(off[off <= diameter / 2]) if (off <= diameter / 2).any() else 0.0
     kept = off <= min(diameter, max(_NEAR * usual, diameter / 4))
     return Angles(near[kept], values[kept] % (2 * np.pi) % (2 * np.pi))
