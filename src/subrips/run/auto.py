@@ -8,6 +8,7 @@ from ..findings.decide import null
 from ..findings.decide.constants import THIN
 from ..findings.decide.proposals import patches_of
 from ..findings.decide.stretches import thickness
+from ..findings.draft import Seen
 from ..findings.record import COLUMNS
 from ..metric import spectral
 from ..metric.cloud import Cloud
@@ -49,9 +50,12 @@ class Auto:
         self.reading = reading
         if self.question.max_degree and not self.question.n_clusters:
             for other in self._for_loops(len(views), team):
-                if _curves(other) > _curves(reading) and _curves(other)[0] >= len(
+                curves = _curves(other)
+                if _merit(curves) > _merit(_curves(reading)) and len(curves) >= len(
                     reading.whole_loops
                 ):
+                    for leaf in other.tree.leaves:
+                        leaf.loops[:] = [own for own in curves if own.part.sites is leaf.part.sites]
                     self.reading, reading, is_regrouped = other, other, False
         prover = reading.prover
         if is_regrouped and self.question.radius is None:
@@ -119,16 +123,19 @@ class Auto:
         return [self._grown(view, 2 * searches + len(views), team) for view in views]
 
 
-def _curves(reading: Reading) -> tuple[int, float]:
-    """How many loops are the whole shape of their cluster, and the surprise of the best.
+def _curves(reading: Reading) -> list[Seen]:
+    """The loops that are the whole shape of their cluster.
 
     In a projection, clusters that lie on top of each other can also leave a hole.
     """
     tree = reading.tree
-    surprises = [
-        own.loop.surprise
+    return [
+        own
         for own in reading.whole_loops
         if thickness(tree.members, tree.inliers(own.part), own.loop.walk) <= THIN
         and 2 * len(own.part.sites) > len(tree.source)
     ]
-    return len(surprises), max(surprises, default=-math.inf)
+
+
+def _merit(curves: list[Seen]) -> tuple[int, float]:
+    return len(curves), max((own.loop.surprise for own in curves), default=-math.inf)

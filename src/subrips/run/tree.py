@@ -138,7 +138,6 @@ class Tree:
                 own.loop
                 for own, visited in zip(self.above if home else (), visits)
                 if own.part is home and set(group[visited]) == {label} and not own.loop.has_gap
-                if len(set(side[own.loop.walk])) > 1
             ]
             leaves.append(self._united(inside, loops) if home else inside[0])
         if len(leaves) == 1:
