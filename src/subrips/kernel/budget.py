@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .machine import return_freed
+
 # A step is about one machine word or one distance looked at. A kernel that can run for long
 # returns to Python after this many, which is a small fraction of a second.
 STEPS_PER_CALL = 50_000_000
@@ -21,6 +23,7 @@ MAX_INDEX = 2**31 - 1
 
 # Counting a smaller array costs more than filling it. Whoever keeps many must claim them.
 UNCOUNTED_BYTES = 65536
+_LARGE_BYTES = 50e6  # The allocator takes such an array from the system, whatever it has spare.
 
 
 class Exhausted(Exception):
@@ -114,6 +117,8 @@ class Budget:
             raise OutOfMemory if size > self.memory.limit else OutOfIndices
         if self.memory.used + size > self.memory.limit:
             raise OutOfMemory
+        if size > _LARGE_BYTES:
+            return_freed()
         array = np.empty(length, dtype)
         self.hold(array, size)
         return array

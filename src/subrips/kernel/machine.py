@@ -1,7 +1,9 @@
 """How much memory, and how many cores, this process can take."""
 
+import ctypes
 import math
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -16,6 +18,12 @@ def memory_limit(requested: float | None) -> float:
     free = min(psutil.virtual_memory().available, container_room(), 0.8 * _address_room())
     free = max(free, 50e6)
     return _DEFAULT_SHARE * free if requested is None else min(requested, _GREATEST_SHARE * free)
+
+
+def return_freed() -> None:
+    """Give freed memory back to the system. glibc would keep it for the thread that used it."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def thread_limit(requested: int) -> int:

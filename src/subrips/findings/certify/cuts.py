@@ -63,8 +63,12 @@ class Cuts:
 
     def __init__(self, sites: Sites, side: np.ndarray) -> None:
         self.sites, self.side, self.too_dear = sites, side, set[int]()
-        self._members = sites.members.taken(stable_order(side))  # So that few blocks are mixed.
-        self._start = np.append(0, np.bincount(side).cumsum()).tolist()
+        # Sorted by side, few blocks are mixed. Sides that follow each other should be near, too.
+        sizes = np.bincount(side)
+        middle = np.bincount(side, np.arange(len(side))) / np.maximum(sizes, 1)
+        rank = stable_order(order := stable_order(middle))
+        self._members = sites.members.taken(stable_order(rank[side]))
+        self._end, self._sizes = sizes[order].cumsum()[rank].tolist(), sizes.tolist()
         self.boxes = boxes_of(self._members)
         self._corners = [np.ascontiguousarray(corner.T) for corner in self.boxes]
 
@@ -87,13 +91,16 @@ class Cuts:
         In many dimensions a search costs the same at any reach, so one serves several.
         """
         members, left, is_full = self._members, list(map(float, reaches)), False
-        first, end = self._start[(label := int(self.side[own[0]])) : label + 2]
-        size, outside = end - first, self._outside(first, end, left[-1])
-        room = min(_MOST_EDGES, _EDGES_EACH * size)
+        label = int(self.side[own[0]])
+        size, end = self._sizes[label], self._end[label]
+        outside, room = (
+            self._outside(end - size, end, left[-1]),
+            min(_MOST_EDGES, _EDGES_EACH * size),
+        )
         ends = budget.empty(2 * (room + _PER_VISIT), np.int64).reshape(2, -1)
         length, state, spent = budget.empty(ends.shape[1], np.float64), np.zeros(3, np.int64), 0
         while len(outside) and state[0] < size:
-            search = _Search(first, end, outside, left[-1])
+            search = _Search(end - size, end, outside, left[-1])
             steps = _cross(members, self.boxes, search, _Listed(ends, length, state), np.empty(64))
             budget.spend(steps)
             spent += steps
@@ -109,8 +116,8 @@ class Cuts:
                 state[2] = len(kept)
         is_met = np.bincount(listed := ends[:, : state[2]].ravel()) > 0
         met, listed = np.flatnonzero(is_met), (is_met.cumsum() - 1)[listed]
-        inner, outer = met[met < size], met[met >= size] - size
-        weights = members.weights[np.append(first + inner, 64 * outside[outer >> 6] + outer % 64)]
+        inner, outer = end - size + met[met < size], met[met >= size] - size
+        weights = members.weights[np.append(inner, 64 * outside[outer >> 6] + outer % 64)]
         start = np.append(0, np.bincount(listed).cumsum())
         edges = Crossing(
             start, np.empty_like(listed), np.empty(len(listed)), weights, left[-1], is_full
