@@ -50,6 +50,7 @@ def posed(way, seed):
 
 @pytest.mark.parametrize("radius", [None, 0.4])
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.sweep(quick=8)
 def test_what_find_reports_is_there(way, radius):
     margins = 0
     for seed in range(3):
@@ -87,7 +88,7 @@ def test_what_verify_reports_is_there(way):
 @pytest.mark.parametrize("max_radius", [None, 0.45])
 @pytest.mark.parametrize("epsilon", [0.05, 0.2])
 @pytest.mark.parametrize("way", ["plane", "space", "cityblock", "with inf"])
-@pytest.mark.sweep(quick=6)
+@pytest.mark.sweep(quick=4)
 def test_what_a_module_reports_is_there(way, epsilon, max_radius):
     """Beyond three columns, a module knows each distance only between two of its scales."""
     margins = 0

@@ -192,6 +192,7 @@ def test_standard_input_and_light_imports():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_was_finished(tmp_path):
     import pty
     import termios

@@ -57,6 +57,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it sets the chi
         ("ring.csv", "in_a_finalizer"),
     ],
 )
+@pytest.mark.sweep(quick=2)
 def test_ctrl_c_prints_no_traceback(moment, manner):
     done = interrupted(moment, manner, signal.SIG_DFL)
     assert (done.returncode, done.stderr) == (130, "subrips: Interrupted.\n")

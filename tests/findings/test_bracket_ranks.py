@@ -86,6 +86,7 @@ def spanning(bars, high, low):
 
 
 @pytest.mark.parametrize("tightness", [(0.0, 1), (0.3, 1), (0.3, 4), (0.1, 8)])
+@pytest.mark.sweep(quick=8)
 def test_rips_lies_between_the_inner_and_the_outer_complex(kind, tightness):
     for seed in range(8):
         case = draw(kind, seed)
@@ -103,6 +104,7 @@ def test_rips_lies_between_the_inner_and_the_outer_complex(kind, tightness):
 
 
 @pytest.mark.parametrize("effort", [SCAN, ASKED], ids=["scan", "close"])
+@pytest.mark.sweep(quick=5)
 def test_no_rank_exceeds_the_exact_one(kind, effort):
     checked = np.zeros(3, int)
     for case, radius, degree, bars in all_bars(kind, range(12), effort):
@@ -123,6 +125,7 @@ def edits(rng, matrix, count):
 
 
 @pytest.mark.parametrize("is_greedy", [False, True], ids=["random", "greedy"])
+@pytest.mark.sweep(quick=4)
 def test_features_survive_any_edits_within_their_margin(kind, is_greedy):
     rng, tried = np.random.default_rng(0), 0
     for case, radius, degree, bars in all_bars(kind, range(0, 8, 2), ASKED):

@@ -76,9 +76,8 @@ def installed(folder):
     return package
 
 
-@pytest.mark.parametrize(
-    "cache", ["beside the package", pytest.param("NUMBA_CACHE_DIR", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("cache", ["beside the package", "NUMBA_CACHE_DIR"])
+@pytest.mark.slow
 def test_an_upgrade_runs_the_new_callee_and_removes_the_stale_files(tmp_path, cache):
     package = installed(tmp_path)
     variables = {"PYTHONPATH": str(package.parent)}

@@ -25,7 +25,7 @@ ATTRIBUTES = {
     "compile_extra fndesc forceinline no_compile typing_context",
     "sharing.py": "CACHE_DIR _compile_for_args typeof_pyval",
 }
-QUICK = {"FunctionCache", "JITCodeLibrary", "_compile_for_args"}
+QUICK = {"FunctionCache"}
 KERNELS = """
 from .kernel.bitsets import bit, lowest_bit
 from .kernel.compiled import helper, kernel

@@ -74,7 +74,10 @@ def test_what_an_assistant_compiles_is_loaded_and_the_rest_is_compiled(tmp_path,
 
 @pytest.mark.parametrize(
     ("job", "kernel"),
-    [("find", "findings.decide.cycles._reduce"), ("persistence", "homology.glue._push")],
+    [
+        pytest.param("find", "findings.decide.cycles._reduce", marks=pytest.mark.slow),
+        ("persistence", "homology.glue._push"),
+    ],
 )
 def test_a_rehearsal_names_kernels_with_the_types_that_the_job_gives_them(job, kernel):
     script = """

@@ -46,6 +46,7 @@ def test_any_number_of_threads(expected, n_jobs):
     assert everything(subrips.persistence(POINTS, epsilon=0.25, n_jobs=n_jobs)) == expected
 
 
+@pytest.mark.slow
 def test_executors(expected):
     spawn = multiprocessing.get_context("spawn")
     for executor in (ThreadPoolExecutor(2), ProcessPoolExecutor(2, spawn)):
