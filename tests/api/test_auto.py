@@ -70,3 +70,8 @@ NOISE = {
 @pytest.mark.parametrize("name", NOISE)
 def test_noise_stays_noise(name):
     assert subrips.find(NOISE[name](np.random.default_rng(0)), metric="auto").counts == (1, 0)
+
+
+def test_persistence_says_who_takes_it():
+    with pytest.raises(subrips.InputError, match="Only find and verify"):
+        subrips.persistence(np.eye(3), metric="auto")

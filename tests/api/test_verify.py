@@ -132,3 +132,8 @@ def test_a_frames_own_column_of_labels_is_no_coordinate():
 def test_whole_numbers_with_gaps_stay_whole():
     labels = pd.Series(np.arange(360) // 120, dtype="Int64").where(np.arange(360) > 0)
     assert repr(subrips.verify(POINTS, labels).groups) == "[[0], [1], [2]]"
+
+
+def test_digits_in_labels_go_by_their_value():
+    labels = np.repeat(["10", "9", "c10", "c2", "c1", "11"], 60)
+    assert subrips.verify(POINTS, labels).groups == [["9", "10"], ["11", "c1"], ["c2", "c10"]]

@@ -127,3 +127,12 @@ def test_only_a_figure_loads_matplotlib(tmp_path):
     )
     out = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path)
     assert out.endswith("\n.")
+
+
+def test_the_time_of_a_signal_is_not_said_to_be_a_coordinate(run):
+    years = np.arange(1700, 1900)
+    pd.DataFrame({"year": years, "spots": np.sin(0.6 * years)}).to_csv("s.csv", index=False)
+    assert "used as coordinates" in run("find", "s.csv")[2]
+    notices = run("find", "s.csv", "--delays")[2]
+    assert "'year' as the time" in notices
+    assert "coordinates" not in notices

@@ -95,7 +95,7 @@ def test_anndata_gives_its_principal_components_and_what_is_kept(through):
     keep = ["kind", "leiden", "n", "age", "umap"]
     dataset = through(cells(X_pca=CLOUD, X_umap=-CLOUD), keep)
     assert np.array_equal(dataset.data, CLOUD) and dataset.row_names[1] == "c1"
-    assert "'obsm/X_pca' as the points, and not 'X', 'obsm/X_umap'" in dataset.notices[0]
+    assert "'obsm/X_pca' as the points, and not any of 'X', 'obsm/X_umap'" in dataset.notices[0]
     assert dataset.kept["kind"].tolist() == ["u", "", "v"] * 4
     assert dataset.kept["leiden"].tolist() == [4, 5] * 6
     assert dataset.kept["n"].tolist() == [1, 2, 3] * 4

@@ -1,5 +1,7 @@
 """The way in for labels from any tool: which of them are really apart."""
 
+import math
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -132,6 +134,14 @@ def _is_noise(label: Any) -> bool:
         return True
 
 
+def _natural(label: Any) -> tuple[float, list[str | int]]:
+    """Numbers come first. In text, digits go by their value, so that "c9" is before "c10"."""
+    if isinstance(label, int | float):
+        return label, []
+    parts = re.split(r"([0-9]{1,18})", str(label))
+    return math.inf, [int(part) if k % 2 else part for k, part in enumerate(parts)]
+
+
 def _numbered(labels: Any, count: int, kept: np.ndarray) -> tuple[list[Any], np.ndarray]:
     """The labels of the rows that are kept, in order if they have one, and each row's position."""
     if hasattr(labels, "isna"):  # NumPy would make floats of whole numbers with a gap.
@@ -151,8 +161,6 @@ def _numbered(labels: Any, count: int, kept: np.ndarray) -> tuple[list[Any], np.
             f"There are {len(names):,} different labels, not counting -1 and missing ones. Give "
             f"from 1 to {_MOST_LABELS:,}: one for each cluster."
         )
-    names.sort(
-        key=lambda name: (0, name, "") if isinstance(name, int | float) else (1, 0, str(name))
-    )
+    names.sort(key=_natural)
     position = {name: k for k, name in enumerate(names)}
     return names, np.array([position.get(name, -1) for name in listed], np.int64)

@@ -39,4 +39,5 @@ def read_input(
     request = with_values(request, missing, keep, given.arcsinh)
     metric = given.metric.lower()
     request = replace(request, metric="euclidean" if metric == "auto" else metric)
+    request = replace(request, is_signal=getattr(given, "delays", False))
     return read_file(given.file if path is None else path, request)

@@ -1,4 +1,4 @@
-"""An answer as a header and named arrays, and back. docs/answers.md describes them.
+"""An answer as a header and named arrays, and back. docs/format.md describes them.
 
 Format 3 is written. Format 2, which lacks the header's `format`, must open in every release too.
 """

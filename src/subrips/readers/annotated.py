@@ -19,7 +19,8 @@ def default_array(shapes: Shapes, wants_genes: bool, cure: str) -> str:
     order = ("X",) if wants_genes else (_EMBEDDING, "X")
     key = next((key for key in order if key in shapes), None) or choose(shapes, None)
     if rest := [repr(name) for name in shapes if name != key]:
-        note(f"Took {quoted(key)} as the points, and not {listed(rest)}. For another, {cure}.")
+        others = listed(rest) if len(rest) == 1 else f"any of {listed(rest)}"
+        note(f"Took {quoted(key)} as the points, and not {others}. For another, {cure}.")
     return key
 
 

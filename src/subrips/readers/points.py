@@ -148,7 +148,7 @@ def _note_if_wide(height: int, width: int, request: Request) -> None:
 
 def _note_suspects(block: Block, request: Request) -> None:
     names, labels = block.used_names, []
-    if not len(block.values):
+    if not len(block.values) or request.is_signal:
         return
     if not (request.columns or request.rows):
         labels = suspects.label_columns(block.values, names)

@@ -22,6 +22,7 @@ class Request:
     allows_gaps: bool = False  # a missing coordinate is NaN, and no error
     arcsinh: float | None = None  # the cofactor
     metric: str | None = None  # the one that will be used; only the command line knows it
+    is_signal: bool = False  # a column may be the time of a series, and then is no coordinate
     suffix: str = ""  # of the file's name, in lower case and less .gz
     declared: bool = False  # the file says what its numbers are, so nothing is guessed
 

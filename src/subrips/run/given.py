@@ -17,6 +17,10 @@ from .options import Options
 
 def space_of(data: Any, metric: Metric, budget: Budget) -> Space:
     """The checked metric space of an array, a data frame, a matrix or what `read` returns."""
+    if isinstance(metric, str) and metric.lower() == "auto":
+        raise InputError(
+            "Only find and verify take metric='auto'. For many columns, try metric='diffusion'."
+        )
     with plain_errors():
         values, metric, names = unpack(data, metric)
         return prepare(values, metric, budget, names)
