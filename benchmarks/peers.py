@@ -6,7 +6,6 @@ Their diagrams are slow and never change, so they are kept in `build/peers`.
 from pathlib import Path
 
 import numpy as np
-from gudhi.point_cloud.dtm import DistanceToMeasure
 from joblib import Memory
 from ripser import ripser
 from scipy.spatial.distance import pdist, squareform
@@ -36,6 +35,8 @@ def rips(points):
 @_kept
 def dtm_rips(points):
     """The filtration of GUDHI's `DTMRipsComplex`, reduced by Ripser, which is far quicker."""
+    from gudhi.point_cloud.dtm import DistanceToMeasure
+
     matrix = distances(points)
     weight = DistanceToMeasure(NEIGHBOURS, metric="precomputed").fit_transform(matrix)
     both = np.add.outer(weight, weight)
@@ -81,6 +82,39 @@ def hdbscan(points, size=NEIGHBOURS, may_be_single=True):
 def clusters(labels):
     """Finding none is taken as one cluster."""
     return max(1, int(labels.max()) + 1)
+
+
+def _reduced(points):
+    from sklearn.decomposition import PCA
+
+    is_wide = min(points.shape) > 50
+    return PCA(50, random_state=0).fit_transform(points) if is_wide else points
+
+
+def leiden(points):
+    """Modularity, on the graph of 15 neighbours in at most 50 principal components."""
+    import igraph
+    import leidenalg
+    from sklearn.neighbors import kneighbors_graph
+
+    edges = np.column_stack(kneighbors_graph(_reduced(points), 15).nonzero())
+    graph = igraph.Graph(len(points), edges.tolist()).simplify()
+    found = leidenalg.find_partition(graph, leidenalg.RBConfigurationVertexPartition, seed=0)
+    return np.array(found.membership)
+
+
+def umap_hdbscan(points, seed=0):
+    """UMAP to 5 columns, then clusters of 1% of the rows, or 15. With no seed it uses all cores."""
+    from umap import UMAP
+
+    layout = UMAP(n_components=5, min_dist=0.0, random_state=seed).fit_transform(points)
+    return HDBSCAN(min_cluster_size=max(15, len(points) // 100), copy=True).fit_predict(layout)
+
+
+def fast_hdbscan(points):
+    from fast_hdbscan import HDBSCAN as Fast
+
+    return Fast(min_cluster_size=15).fit_predict(_reduced(points))
 
 
 PEERS = {
