@@ -15,6 +15,7 @@ _LABELS = 0.95  # What the words round a panel take, each way.
 _BAR_LABELS = 0.6  # And those above and below the bars.
 _NOTE = 0.3  # Two lines under a picture.
 _ACROSS = 3
+_HEADING = 88  # Letters. The end of a longer one goes on the next line.
 _WIDE = 0.6  # A picture that is less high than this share of its width needs more room.
 
 
@@ -59,6 +60,8 @@ def _places(area: SubplotSpec, count: int, across: int) -> list[SubplotSpec]:
 
 def _caption(answer: Answer, title: str) -> sheet.Caption:
     lines = [words.headline(answer), f"{spans.facts(answer)}."]
+    if not title and len(lines[0]) > _HEADING and "; " in lines[0]:
+        lines[:1] = lines[0].replace("; ", ".\n", 1).splitlines()
     heading, *rest = [title, *lines] if title else lines
     foot = [*style.claims(answer), *words.remarks(answer)]
     return sheet.Caption(heading, " ".join(rest), foot)
