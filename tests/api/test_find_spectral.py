@@ -61,7 +61,8 @@ def test_fewer_rows_than_neighbours(metric, n):
 @each_metric
 def test_sparse_rows_in_python_and_from_a_file(metric, tmp_path, capsys):
     points = circle(300, 0.1)[0]
-    rows = sparse.csr_array(points * (np.abs(points) > 0.15))
+    is_kept = (np.abs(points) > 0.15) | (np.arange(50) < 2)  # Zeros in the circle would cut it.
+    rows = sparse.csr_array(points * is_kept)
     assert subrips.find(rows, metric=metric).counts == (1, 1)
     assert subrips.persistence(rows, metric=metric).findings().counts == (1, 1)
     sparse.save_npz(path := tmp_path / "cells.npz", rows)
