@@ -114,7 +114,7 @@ def umap_hdbscan(points, seed=0):
 def fast_hdbscan(points):
     from fast_hdbscan import HDBSCAN as Fast
 
-    return Fast(min_cluster_size=15).fit_predict(_reduced(points))
+    return Fast(min_cluster_size=15).fit_predict(np.ascontiguousarray(_reduced(points)))
 
 
 PEERS = {
