@@ -81,6 +81,7 @@ def test_a_void_is_carried_by_the_sphere_and_not_by_the_outliers():
     assert void.points.tolist() == [0, 1, 2, 3, 4, 5]
 
 
+@pytest.mark.slow
 def test_clusters_of_unequal_size_among_outliers():
     rng = np.random.default_rng(0)
     sizes, centres = (300, 100, 40), ((0, 0), (6, 0), (0, 7))

@@ -59,6 +59,7 @@ def test_fewer_rows_than_neighbours(metric, n):
 
 
 @each_metric
+@pytest.mark.sweep(quick=1)
 def test_sparse_rows_in_python_and_from_a_file(metric, tmp_path, capsys):
     points = circle(300, 0.1)[0]
     is_kept = (np.abs(points) > 0.15) | (np.arange(50) < 2)  # Zeros in the circle would cut it.

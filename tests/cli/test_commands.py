@@ -178,6 +178,7 @@ def test_redirected_files_are_not_lost(tmp_path):
     assert log.read_text().startswith("keep\n")
 
 
+@pytest.mark.slow
 def test_standard_input_and_light_imports():
     script = (
         "import sys; from subrips import cli; cli.main(['compute', '-', '--epsilon', '1']); "

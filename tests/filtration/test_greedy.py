@@ -182,7 +182,7 @@ WIDEST = {
 
 
 @pytest.mark.parametrize(("metric", "dimension"), WIDEST)
-@pytest.mark.sweep(quick=3)
+@pytest.mark.sweep(quick=2)
 def test_a_ball_holds_the_widest_sets_wherever_they_lie(metric, dimension):
     rng, shape = np.random.default_rng(0), np.array(WIDEST[metric, dimension], float)
     assert cdist(shape, shape, metric).max() == pytest.approx(1)

@@ -128,6 +128,7 @@ def test_a_filled_cache_is_used_though_it_is_read_only(tmp_path, filled, writabl
     assert len(list(scratch.rglob("*.nbc"))) == (writable != "nothing")
 
 
+@pytest.mark.slow
 def test_other_peoples_functions_compile_as_before():
     script = """
         import numba

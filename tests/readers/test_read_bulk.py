@@ -59,7 +59,7 @@ def test_most_of_a_long_table_is_read_in_bulk(outcome, monkeypatch, dialect):
 @pytest.mark.parametrize("dialect", DIALECTS)
 @pytest.mark.parametrize("flaw", FLAWS)
 @pytest.mark.parametrize(("line", "columns"), [(399, None), (450, "y")])
-@pytest.mark.sweep(quick=30)
+@pytest.mark.sweep(quick=16)
 def test_an_unusual_line_has_the_same_outcome(outcome, monkeypatch, dialect, flaw, line, columns):
     lines = FRAME.to_csv(index=False, **dialect).splitlines()
     lines[line] = dialect.get("sep", ",").join(cell or dialect.get("na_rep", "") for cell in flaw)

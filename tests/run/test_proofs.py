@@ -59,7 +59,7 @@ def loops_of(sites, side, radius, is_reported):
 
 @pytest.mark.parametrize("is_reported", [False, True])
 @pytest.mark.parametrize("kind", ["euclidean", "period", "non-metric", "with inf"])
-@pytest.mark.sweep(quick=3)
+@pytest.mark.sweep(quick=2)
 def test_no_rank_exceeds_the_exact_one(kind, is_reported):
     margins = pairs = at_a_price = 0
     for seed in range(8):

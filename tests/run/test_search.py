@@ -79,6 +79,7 @@ def test_a_radius_that_joins_nothing_shows_nothing(radius, few_members):
     ["euclidean", "cityblock", "cosine", "correlation", lambda p, q: np.abs(p - q).max()],
     ids=lambda metric: metric if isinstance(metric, str) else "function",
 )
+@pytest.mark.sweep(quick=3)
 def test_only_a_metric_with_no_kernel_takes_a_sample_and_every_row_is_labelled(metric, few_members):
     n = 600 if callable(metric) else 3000
     found = subrips.find(three_directions(n, 12), metric=metric)

@@ -82,8 +82,8 @@ for sample, cloud in zip(samples.every, clouds):
 """
 
 
-@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("manner", ["works", "dies", "is short of memory"])
+@pytest.mark.slow
 def test_a_script_with_no_guard_gets_every_answer_whatever_a_helper_does(manner, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     command = [sys.executable, "script.py", manner]

@@ -56,7 +56,7 @@ def test_executors(expected):
 
 
 @pytest.mark.parametrize("epsilon", [0.25, "auto"])
-@pytest.mark.sweep(quick=1)
+@pytest.mark.slow
 def test_a_killed_process_leaves_a_partial_result(expected, epsilon, monkeypatch):
     monkeypatch.setattr("subrips.run.pilot.Pilot.is_affordable", lambda *_: True)
 
