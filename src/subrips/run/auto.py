@@ -91,7 +91,7 @@ class Auto:
         patches = patches._replace(patch=np.unique(patch, return_inverse=True)[1])
         groups = groups_of(of_sites(view.points, reading.sites), patches, tree)
         groups.start(groups.group, team.budget)
-        groups.merge(null.needed(tree.test.alpha), wanted, team.budget)
+        groups.merge(null.needed(tree.test.alpha), wanted, team.budget, jointly=True)
         parts = parts_of(groups)
         if (
             len(parts) > len(tree.leaves)

@@ -69,10 +69,18 @@ class Groups:
         for own in np.unique(group).tolist():
             self._test_around(own, budget)
 
-    def merge(self, needed: float, count: int | None, budget: Budget) -> None:
-        """Until every cut has the surprise that is needed, or else until so many are left."""
+    def merge(
+        self, needed: float, count: int | None, budget: Budget, jointly: bool = False
+    ) -> None:
+        """Until every cut has the surprise that is needed, or else until so many are left.
+
+        With `jointly`, the weak cuts may also have it together, and then share it.
+        """
         while self.cuts and len(np.unique(self.group)) > (count or 1):
             weak = [pair for pair, cut in self.cuts.items() if cut.surprise < needed]
+            if weak and jointly and not count and (joint := self._together(weak)) >= needed:
+                self.cuts |= {pair: self.cuts[pair]._replace(surprise=joint) for pair in weak}
+                return
             if not (weak or count):
                 return
             one, other = max(weak or self.cuts, key=lambda pair: self.cuts[pair].urgency)
@@ -81,6 +89,14 @@ class Groups:
             self._test_around(one, budget)
             for lone in set(self.group.tolist()) - {own for pair in self.cuts for own in pair}:
                 self._test_around(lone, budget)
+
+    def _together(self, pairs: list[tuple[int, int]]) -> float:
+        """The surprise that none of these cuts is weaker. Disjoint ones are independent."""
+        met, degree = set[int](), np.bincount(np.ravel(pairs))
+        for pair in sorted(pairs, key=lambda pair: degree[[*pair]].sum()):
+            met.update(pair if met.isdisjoint(pair) else ())
+        p_value = null.p_value(min(self.cuts[pair].surprise for pair in pairs)) ** (len(met) // 2)
+        return null.needed(min(max(p_value, 1e-300), 1 - 1e-9))
 
     def weakest(self, group: int) -> Cut:
         return min(

@@ -18,6 +18,7 @@ from .modes import Sample, cores
 from .paths import Paths
 
 _DETOUR = 1.25  # Of a step: the way from one of its ends to the other stays so near both.
+_COUNTED = 16  # Members of a walk round which others are counted.
 _ALWAYS_WALKED = 6  # The longest bars. Others are walked only if they could be significant.
 
 # Beyond three axes a landmark has up to three times the edges. To save memory, more members than
@@ -77,7 +78,11 @@ def loops_at(sample: Sample, level: int, alpha: float, budget: Budget) -> list[L
             distances_of(sample.members, walk, np.roll(walk, 1)).max(),
             core[walk].max(),
         )
-        own = max(evidence(max(sparsest, step / shorter), death, len(walk), level), 0)
+        birth = max(sparsest, step / shorter)
+        own = max(evidence(birth, death, len(walk), level), 0)
+        if shorter == 1 and not sample.members.is_planar:
+            few, many = _by_counts(sample, walk, birth, death)
+            own = max(own, evidence(few, many, len(walk), level))
         surprise = null.surprise("loops", own, size, level)
         if sample.source.max() + 1 < size:
             seen = min(_passes(sample, walk, level), level)
@@ -99,6 +104,16 @@ def loops_at(sample: Sample, level: int, alpha: float, budget: Budget) -> list[L
                 break
         loops.append(loop)
     return sorted(loops, key=lambda loop: -loop.surprise)
+
+
+def _by_counts(sample: Sample, walk: np.ndarray, birth: float, death: float) -> np.ndarray:
+    """A bar's ends as the radii that would hold as many members in the plane, where it has fewest.
+
+    Noise in many dimensions adds to every distance, so a bar may be long only along density.
+    """
+    everyone = np.arange(len(sample.source))
+    table = distances_of(sample.members, walk[:: len(walk) // _COUNTED + 1, None], everyone)
+    return np.sqrt([(table <= end).sum(axis=1).min() for end in (birth, death)])
 
 
 def _passes(sample: Sample, walk: np.ndarray, level: int) -> float:

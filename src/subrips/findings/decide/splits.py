@@ -96,9 +96,9 @@ def _among(sample: Sample, level: Level, chosen: np.ndarray) -> Split:
 def halves(members: Members) -> Split:
     """A cut for which there is no evidence at all: between two members that are far apart."""
     everyone = np.arange(len(members.weights))
-    one = distances_of(members, everyone[:1], everyone).argmax(keepdims=True)
+    one = distances_of(members, everyone[:1], everyone).argmax()[None]
     from_one = distances_of(members, one, everyone)
-    other = np.where(everyone == one, -1, from_one).argmax(keepdims=True)
+    other = np.where(everyone == one, -1, from_one).argmax()[None]
     labels = (distances_of(members, other, everyone) < from_one).astype(np.int64)
     labels[one], labels[other] = 0, 1
     return _with_eldest(labels, np.zeros(1), np.full(1, -np.inf))

@@ -1,5 +1,6 @@
 """Which members of a cluster are outliers, and how near the others are to its core."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..decide.valleys import valley
 _BACKGROUND, _FENCE = 3.0, 3.0
 _LEAST_BACKGROUND, _LEAST_CORE = 0.05, 0.15  # Shares. A lesser core is a lump in a diffuse cluster.
 _LEAST_SPREAD = 0.1  # Of sparsity, which on a grid has none.
+_RIM = math.log(2)  # At the end of a line, or in a corner, neighbours are twice as far.
 
 
 def sparsity_of(graph: Graph) -> np.ndarray:
@@ -53,6 +55,6 @@ def membership_of(
     floor = max((np.quantile(sparsity[walk], 0.95) for walk in walks), default=-np.inf)
     limit = background_of(sparsity, around, floor)
     core, low, high = np.quantile(sparsity[sparsity <= limit], [0.05, 0.25, 0.75])
-    limit = min(limit, max(high + _FENCE * max(high - low, _LEAST_SPREAD), floor + _LEAST_SPREAD))
+    limit = min(limit, max(high + max(_FENCE * (high - low), _RIM), floor + _LEAST_SPREAD))
     edge = sparsity[sparsity <= limit].max() + 1e-3
     return np.where(sparsity <= limit, np.minimum((edge - sparsity) / (edge - core), 1), 0.0)
