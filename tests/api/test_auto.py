@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from sklearn.datasets import load_digits
 from sklearn.metrics import adjusted_rand_score
 
 import subrips
@@ -12,6 +13,19 @@ TRUTH = np.arange(600) // 200
 
 def hidden_blobs(seed, width=60):
     return blobs(np.random.default_rng(seed), 5 * np.eye(3, width), 200)
+
+
+def test_a_few_hundred_digits_do_not_run_together():
+    points, truth = load_digits(return_X_y=True)
+    found = subrips.find(points[:300], metric="auto", max_degree=0)
+    assert adjusted_rand_score(truth[:300], found.labels) > 0.55
+    assert all(cluster.p_value <= 0.01 for cluster in found[0])
+
+
+def test_a_ring_under_noise_in_many_columns_needs_no_other_view():
+    rng = np.random.default_rng(0)
+    points = np.pad(ring(rng, 800), ((0, 0), (0, 48))) + rng.normal(0, 0.11, (800, 50))
+    assert subrips.find(points).counts == (1, 1)
 
 
 @pytest.mark.parametrize("width", [20, 60])

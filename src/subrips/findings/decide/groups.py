@@ -84,11 +84,22 @@ class Groups:
             if not (weak or count):
                 return
             one, other = max(weak or self.cuts, key=lambda pair: self.cuts[pair].urgency)
-            self.group[self.group == other] = one
-            self.cuts = {p: cut for p, cut in self.cuts.items() if one not in p and other not in p}
-            self._test_around(one, budget)
-            for lone in set(self.group.tolist()) - {own for pair in self.cuts for own in pair}:
-                self._test_around(lone, budget)
+            self._unite(one, other, budget)
+
+    def _unite(self, one: int, other: int, budget: Budget) -> None:
+        """Their cuts to a third group stay at least as strong as the weaker of the two was."""
+        self.group[self.group == other] = one
+        before: dict[tuple[int, ...], list[Cut]] = {}
+        for pair in [pair for pair in self.cuts if one in pair or other in pair]:
+            renamed = sorted(one if own == other else own for own in pair)
+            before.setdefault(tuple(renamed), []).append(self.cuts.pop(pair))
+        self._test_around(one, budget)
+        for pair in [pair for pair in self.cuts if pair in before]:
+            old = min(before[pair], key=lambda cut: cut.surprise)
+            if old.surprise > self.cuts[pair].surprise:
+                self.cuts[pair] = old._replace(touch=self.cuts[pair].touch)
+        for lone in set(self.group.tolist()) - {own for pair in self.cuts for own in pair}:
+            self._test_around(lone, budget)
 
     def _together(self, pairs: list[tuple[int, int]]) -> float:
         """The surprise that none of these cuts is weaker. Disjoint ones are independent."""

@@ -36,10 +36,14 @@ def patches_of(members: Members, each: Each, budget: Budget) -> Patches:
 def dithered(points: np.ndarray) -> np.ndarray:
     """With each column of counts or rounded values spread evenly over its steps.
 
-    Along such a column there is a valley between any two values.
+    Along such a column there is a valley between any two values. The steps may be uneven, as those
+    of logarithms are, but a gap of over twice the step beside it stays.
     """
     points, rng = points.copy(), np.random.default_rng(0)
     for column in points.T:
-        if 1 < len(values := np.unique(column)) <= len(column) / 2:
-            column += np.median(np.diff(values)) * rng.uniform(-0.5, 0.5, len(column))
+        values, rank = np.unique(column, return_inverse=True)
+        if 1 < len(values) <= len(column) / 2:
+            gaps = np.pad(np.diff(values), 2, "edge")
+            steps = np.minimum(gaps[1:-1], 2 * np.minimum(gaps[:-2], gaps[2:]))
+            column += rng.uniform(-steps[rank], steps[rank + 1]) / 2
     return points
