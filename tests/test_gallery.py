@@ -60,7 +60,7 @@ def test_the_scripts_run(script, tmp_path, monkeypatch):
     ("name", "least", "most"),
     [
         ("cell_cycle", (1, 1), (1, 1)),
-        ("cyclo_octane", (1, 1, 2), (1, 2, 2)),
+        ("cyclo_octane", (1, 1, 2), (1, 3, 2)),  # Two more loops are there at high densities.
         ("image_patches", (1, 1), (2, 5)),
     ],
 )
