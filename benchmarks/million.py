@@ -1,4 +1,4 @@
-"""`find` on a million rows. Each measurement has a process of its own, and is by the wall clock.
+"""`find` on a million rows, or fewer of many columns. Each has a process of its own.
 
 Its sections are ring, noise, shapes, columns and peers.
 """
@@ -41,7 +41,7 @@ def shapes(quick):
 
 
 def columns(quick):
-    n = _size(quick) // (1 + 3 * quick)
+    n = 5_000 if quick else 60_000
     print(f"{COLUMNS} columns and 20% outliers. The data itself takes {8e-6 * n * COLUMNS:g} MB.\n")
     _table({"wide-clusters": "Five clusters", "wide-ring": "A ring"}, n)
 

@@ -82,7 +82,7 @@ def hdbscan(points):
 def fast_hdbscan(points):
     from fast_hdbscan import HDBSCAN
 
-    HDBSCAN(min_cluster_size=25, allow_single_cluster=True).fit(points)
+    HDBSCAN(min_cluster_size=25, allow_single_cluster=True).fit(np.ascontiguousarray(points))
 
 
 def ripser(data, metric="euclidean", max_degree=1, max_radius=np.inf):
