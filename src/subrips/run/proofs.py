@@ -199,9 +199,18 @@ class Prover(NamedTuple):
             for loop, _ in (seen[k] for k in numbers):
                 walk = own.searchsorted(loop.walk[np.isin(loop.walk, own)])
                 loops.append(nerves.Sought(walk, loop.birth, loop.death))
-            search = nerves.Search(allowed, self.sparsity[own], self.radius, is_reported)
+            carried, lost = carrier(own, budget), []
+
+            def is_useful(radius: float) -> bool:
+                """No bar is carried over a cut that has too many edges to list."""
+                lost.append(carried(Bar(2**62, 1), radius).length <= 0)
+                return not lost[-1]
+
+            search = nerves.Search(allowed, self.sparsity[own], self.radius, is_reported, is_useful)
             proofs = nerves.prove(self.sites.part(own), loops, search, each, budget)
-            return self._in_the_whole(task, proofs, carrier(own, budget))
+            proven = self._in_the_whole(task, proofs, carried)
+            is_lost = any(lost) and len(proven.bars) < len(numbers)
+            return proven._replace(is_cut_away=proven.is_cut_away or is_lost)
 
         each = in_turn(self.team.budget) if len(tasks) == 1 else self.team.each
         return list(self._counted(iter(each(prove, tasks)), len(tasks), is_reported))

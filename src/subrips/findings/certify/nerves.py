@@ -1,6 +1,6 @@
 """Loops in any metric, proven by brackets at a few radii. A bar goes to the loop it follows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,6 +37,7 @@ class Search(NamedTuple):
     cost: np.ndarray  # For every site. A walk prefers those with less.
     asked: float | None
     is_thorough: bool  # Only then is more than one radius tried.
+    is_useful: Callable[[float], bool]  # Whether a proof at a radius could serve the caller.
 
 
 class Way(NamedTuple):
@@ -74,11 +75,12 @@ def prove(
     budget: Budget,
 ) -> Proofs:
     """`each` may spread the radii over threads."""
-    allowed, cost, asked, is_thorough = search
+    allowed, cost, asked, is_thorough, is_useful = search
     shares = _TRIED if is_thorough else _TRIED[1:2]
     guide = completed(sites.members, budget)  # Walks are compared by its distances.
     diameters = [_diameters(sites, guide, loop, shares) for loop in loops]
     wanted = [[r for d in own for r in radii_between(sites, d, d, asked)] for own in diameters]
+    wanted = [list(filter(is_useful, own)) for own in wanted]
     radii = sorted({radius for own in wanted for radius in own})
     middle = sites.diameter(radii[len(radii) // 2]) if radii else np.inf
     ground = ground_of(sites.part(allowed) if len(allowed) < len(cost) else sites, budget, middle)
