@@ -18,18 +18,11 @@ COLUMNS = ["`find`", *peers.PEERS, "HDBSCAN, clusters only"]
 HDBSCAN_SIZES = (5, 10, 15, 25, 50)
 
 
-def verdicts(points, counts, for_peers=None):
+def verdicts(points, counts):
     """Whether each column is right. Only `find` is asked for the voids."""
     found = subrips.find(points, max_degree=len(counts) - 1, n_jobs=1, progress=False)
-    points = points[:for_peers]
     others = [peer(points) == counts[:2] for peer in peers.PEERS.values()]
     return [found.counts == counts, *others, peers.clusters(peers.hdbscan(points)) == counts[0]]
-
-
-def on_noise(family, seed):
-    points = shapes.structureless(family, seed)
-    is_slow = points.shape[1] >= 50  # Ripser can take over ten minutes on 2,000 such points.
-    return verdicts(points, (1, 0), 500 if is_slow else None)
 
 
 def on_shape(name, seed):
@@ -44,10 +37,6 @@ def tally(title, trial, names, runs):
     rows = [[name, *own.sum(axis=0)] for name, own in zip(names, right)]
     total = ["**All**", *(f"**{share:.0%}**" for share in right.mean(axis=(0, 1)))]
     print_table([f"{title}: right of {runs}", *COLUMNS], [*rows, total])
-
-
-def noise(quick):
-    tally("Structureless", on_noise, list(shapes.STRUCTURELESS), 2 if quick else 10)
 
 
 def easy(quick):
@@ -100,7 +89,7 @@ def public(quick):
     print_table(["File", "Known", *COLUMNS[:-1]], rows)
 
 
-SECTIONS = {section.__name__: section for section in (noise, easy, hard, labelled, public)}
+SECTIONS = {section.__name__: section for section in (easy, hard, labelled, public)}
 
 
 def main(quick: bool, sections=()):

@@ -13,6 +13,7 @@ import peers
 import shapes
 import subrips
 from common import PUBLIC_DATA, arguments, print_table, run_sections, timed
+from study import agreement
 
 DEVELOPED = [
     "wine",
@@ -117,7 +118,7 @@ def halves(quick):
     tables = {"blobs": shapes.blobs(rng, [200] * 5, 10, 10)}
     tables |= {name: public(name)[0] for name in ("celllines", "digits")[: 2 * (not quick)]}
 
-    def agreement(points, metric):
+    def alike(points, metric):
         whole, scores = subrips.find(points, metric=metric, **QUIET).labels, []
         for _ in range(3):
             one, other = np.array_split(rng.permutation(len(points)), 2)
@@ -125,14 +126,8 @@ def halves(quick):
             scores.append(adjusted_rand_score(whole[other], labels))
         return f"{np.mean(scores):.2f}"
 
-    rows = ([name, agreement(x, "euclidean"), agreement(x, "auto")] for name, x in tables.items())
+    rows = ([name, alike(x, "euclidean"), alike(x, "auto")] for name, x in tables.items())
     print_table(["Adjusted Rand index, mean of 3 halves", "Euclidean", "`auto`"], rows)
-
-
-def _rank_agreement(one, other):
-    """1 if two angles have the same cyclic order, and near 0 if they are unrelated."""
-    one, other = (2j * np.pi * own.argsort().argsort() / len(own) for own in (one, other))
-    return max(abs(np.exp(one + sign * other).mean()) for sign in (1, -1))
 
 
 def cycles(quick):
@@ -142,7 +137,7 @@ def cycles(quick):
             found, truth = subrips.find(file["X"], metric="auto", progress=False), file["angle"]
         angles = found.angles() if found[1] else np.full(len(truth), np.nan)
         known = ~np.isnan(angles + truth)
-        fit = f"{_rank_agreement(angles[known], truth[known]):.2f}" if known.any() else ""
+        fit = f"{agreement(angles[known], truth[known]):.2f}" if known.any() else ""
         rows.append([name, *found.counts, f"{np.mean(found.labels < 0):.0%}", fit])
     print_table(["Table", "Clusters", "Loops", "Outliers", "Agreement with the published"], rows)
 
