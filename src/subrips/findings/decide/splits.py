@@ -78,7 +78,7 @@ def split(
         return None, None
     if not is_forced:
         level = max(levels, key=lambda level: level.surprise.max())
-        return None, _among(sample, level, level.surprise.argmax()[None])
+        return None, _among(sample, level, np.array([level.surprise.argmax()]))
     cuts = [_among(sample, own, k[None]) for own in levels for k in np.argsort(-own.surprise)[:3]]
     return None, max(
         cuts, key=lambda cut: cut.surprise[0] + 2 * np.log(np.bincount(cut.labels).min())
@@ -96,9 +96,9 @@ def _among(sample: Sample, level: Level, chosen: np.ndarray) -> Split:
 def halves(members: Members) -> Split:
     """A cut for which there is no evidence at all: between two members that are far apart."""
     everyone = np.arange(len(members.weights))
-    one = distances_of(members, everyone[:1], everyone).argmax()[None]
+    one = np.array([distances_of(members, everyone[:1], everyone).argmax()])
     from_one = distances_of(members, one, everyone)
-    other = np.where(everyone == one, -1, from_one).argmax()[None]
+    other = np.array([np.where(everyone == one, -1, from_one).argmax()])
     labels = (distances_of(members, other, everyone) < from_one).astype(np.int64)
     labels[one], labels[other] = 0, 1
     return _with_eldest(labels, np.zeros(1), np.full(1, -np.inf))
