@@ -10,7 +10,7 @@ from .pipeline import approximate, persistence
 
 
 def rehearse(job: str, max_degree: int) -> None:
-    count = 150 if job == "find" else 14
+    count = 24 if job == "find" else 14
     angle = np.arange(count) * 2 * np.pi / count
     ring = np.column_stack([np.cos(angle), np.sin(angle)])
     if job == "find":
