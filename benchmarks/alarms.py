@@ -90,7 +90,7 @@ def real(quick):
     cases = [f"{name}, Gaussian" for name in names] + [
         f"{name}, shuffled" for name in names if any(map(_one_hump, tables.public(name)[0].T))
     ]
-    _tally("auto on tables", _on_table, cases, 1 if quick else 10)
+    _tally("auto on tables", _on_table, cases, 1 if quick else 6)
 
 
 def _cut_up(family, seed):

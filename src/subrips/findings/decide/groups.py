@@ -59,6 +59,7 @@ class Groups:
     ) -> None:
         self.points, self.known, self.rate = points, known, rate
         self.rows = np.split(np.argsort(patch, kind="stable"), np.bincount(patch).cumsum()[:-1])
+        self.sizes = np.bincount(patch)
         self.touch = between(graph, patch).toarray()
         self.centres = np.array([points[rows].mean(axis=0) for rows in self.rows])
         self.group = np.arange(len(self.rows))
@@ -134,6 +135,8 @@ class Groups:
         fronts = (
             (one[across.any(axis=1)], other[across.any(axis=0)]) if across.any() else (one, other)
         )
+        size = max(self.sizes[front].sum() for front in fronts) / 2
+        fronts = self._deepened(fronts[0], one, size), self._deepened(fronts[1], other, size)
         rows = [np.concatenate([self.rows[k] for k in front]) for front in fronts]
         found = dip(*(self.points[own] for own in rows))
         budget.spend(found.size * self.points.shape[1] ** 2)
@@ -141,6 +144,12 @@ class Groups:
         tests = [(self.rate(found), math.sqrt(2 * found.evidence)), *self._known(rows)]
         surprise, strength = max(tests)
         return Cut(strength, surprise, max(touch, 1e-9))
+
+    def _deepened(self, front: np.ndarray, group: np.ndarray, size: float) -> np.ndarray:
+        """With patches behind it, up to so many rows. A tiny front shows no peak of its own."""
+        while self.sizes[front].sum() < size and len(rest := np.setdiff1d(group, front)):
+            front = np.append(front, rest[self.touch[np.ix_(front, rest)].sum(axis=0).argmax()])
+        return front
 
     def _known(self, rows: list[np.ndarray]) -> list[tuple[float, float]]:
         """The surprise and strength of the tree's cut between them, if it has one."""
