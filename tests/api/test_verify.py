@@ -45,7 +45,7 @@ def test_a_blob_that_was_cut_up_is_one_group_and_the_others_are_apart(metric):
     assert list(found.clusters) == ["b", "c"]
     assert found.clusters["b"].points.tolist() == [*range(120, 240)]
     assert all(own.p_value < 0.01 and own.margin > 30 for own in found.clusters.values())
-    assert ("between the clusters" in str(found)) == (metric == "auto")
+    assert (" them best" in str(found)) == (metric == "auto")
 
 
 def test_labels_that_ignore_the_clusters_are_not_apart():

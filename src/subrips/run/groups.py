@@ -58,6 +58,9 @@ def between_parts(
         shrunk(points.T @ points / len(points), len(points)), (means - means[0]).T
     )
     axes = np.linalg.svd(axes, full_matrices=False)[0][:, : len(parts) - 1]
-    name = "the axis" if axes.shape[1] == 1 else f"the {axes.shape[1]} axes"
-    seen = view.along(axes, f"{name} between the clusters")
+    count = axes.shape[1]
+    name = (
+        "the axis that parts them best" if count == 1 else f"the {count} axes that part them best"
+    )
+    seen = view.along(axes, name)
     return seen, resited(sites, Cloud(seen.points, EUCLIDEAN, "euclidean"), budget)
