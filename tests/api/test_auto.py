@@ -22,6 +22,15 @@ def test_a_few_hundred_digits_do_not_run_together():
     assert all(cluster.p_value <= 0.01 for cluster in found[0])
 
 
+@pytest.mark.parametrize("rings", [0, 2])
+def test_a_closed_surface_in_many_columns_is_not_cut_along_axes(rings):
+    rng = np.random.default_rng(0)
+    points = np.hstack([ring(rng, 1500), ring(rng, 1500)]) if rings else rng.normal(size=(1500, 3))
+    points = np.pad(points / np.linalg.norm(points, axis=1, keepdims=True), ((0, 0), (0, 6)))
+    found = subrips.find(points + rng.normal(0, 0.02, points.shape), metric="auto")
+    assert found.counts == (1, rings)
+
+
 def test_a_ring_under_noise_in_many_columns_needs_no_other_view():
     rng = np.random.default_rng(0)
     points = np.pad(ring(rng, 800), ((0, 0), (0, 48))) + rng.normal(0, 0.11, (800, 50))

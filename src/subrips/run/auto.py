@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..findings.decide import null
-from ..findings.decide.constants import THIN
+from ..findings.decide.constants import MOST, THIN
 from ..findings.decide.proposals import patches_of
 from ..findings.decide.stretches import thickness
 from ..findings.draft import Seen
@@ -18,7 +18,7 @@ from ..metric.views import View, principal, views_of
 from .groups import between_parts, groups_of, of_sites, parts_of
 from .reading import Question, Reading
 from .team import Team
-from .tree import Leaf
+from .tree import Leaf, Tree
 
 _FEW_COLUMNS = 3  # So many are their own best view.
 _SPECTRAL_FROM = 100  # Rows. Among fewer, a walk has nothing to average.
@@ -46,7 +46,7 @@ class Auto:
         views = views_of(self.view)
         # A finding may come from the tree of each view, or from its axes.
         tried = [self._clusters(view, 2 * len(views), team) for view in views]
-        reading, self.view, is_regrouped = max(tried, key=lambda own: len(own[0].tree.leaves))
+        reading, self.view, is_regrouped = max(tried, key=lambda own: _shown(own[0].tree))
         self.reading = reading
         if self.question.max_degree and not self.question.n_clusters:
             for other in self._for_loops(len(views), team):
@@ -78,18 +78,20 @@ class Auto:
     def _clusters(self, view: View, searches: int, team: Team) -> tuple[Reading, View, bool]:
         """The tree, with its clusters regrouped by their axes if that shows more or others.
 
-        A cluster with a loop stays as it is.
+        A cluster whose shape is that of its loops stays as it is.
         """
         reading = self._grown(view, searches, team)
         tree, wanted = reading.tree, self.question.n_clusters
         team.progress.report(0.5, "testing along axes")
         patches = patches_of(tree.members, team.each, team.budget)
-        rings = [leaf for leaf in tree.leaves if any(not own.loop.has_gap for own in leaf.loops)]
+        found, rings = reading.whole_loops, [leaf for leaf in tree.leaves if _is_whole(tree, leaf)]
         patch = patches.patch.copy()
         for label, leaf in enumerate(rings, patch.max() + 1):
             patch[leaf.part.sites] = label
         patches = patches._replace(patch=np.unique(patch, return_inverse=True)[1])
         groups = groups_of(of_sites(view.points, reading.sites), patches, tree)
+        if groups.is_sheet and not wanted:
+            return reading, view, False
         groups.start(groups.group, team.budget)
         groups.merge(null.needed(tree.test.alpha), wanted, team.budget, jointly=True)
         parts = parts_of(groups)
@@ -100,8 +102,7 @@ class Auto:
         ):
             tree.sparsity[:], leaves = patches.sparsity, []
             for part in parts:
-                held = [leaf for leaf in rings if np.isin(leaf.part.sites[0], part.sites)]
-                loops = [own for leaf in held for own in leaf.loops]
+                loops = [own for own in found if np.isin(own.loop.walk, part.sites).mean() > MOST]
                 walks = [np.flatnonzero(np.isin(part.sites, own.loop.walk)) for own in loops]
                 tree.label(part, walks)
                 leaves.append(Leaf(part, loops))
@@ -115,12 +116,25 @@ class Auto:
 
     def _for_loops(self, searches: int, team: Team) -> list[Reading]:
         """Noise in many columns hides a loop that few components, or a random walk, show."""
-        base, views = self.reading, [principal(self.view, _FEW_COLUMNS)]
-        assert base
+        views = [principal(self.view, _FEW_COLUMNS)]
         if len(self.source) >= _SPECTRAL_FROM:
             walked = spectral.coordinates(self.view.points, "diffusion", team.budget)
             views.append(View("the diffusion coordinates", walked, None))
         return [self._grown(view, 2 * searches + len(views), team) for view in views]
+
+
+def _is_whole(tree: Tree, leaf: Leaf) -> bool:
+    """Whether it is thin round its loops, or one of them would pass at the square of alpha."""
+    loops = [own.loop for own in leaf.loops if not own.loop.has_gap]
+    if any(loop.surprise >= 2 * null.needed(tree.test.alpha) for loop in loops):
+        return True
+    walks = np.concatenate([loop.walk for loop in loops] or [[]])
+    return bool(loops) and thickness(tree.members, tree.inliers(leaf.part), walks) <= THIN
+
+
+def _shown(tree: Tree) -> tuple[int, int]:
+    """A view that keeps a loop whole is better than one that cuts it up."""
+    return sum(_is_whole(tree, leaf) for leaf in tree.leaves), len(tree.leaves)
 
 
 def _curves(reading: Reading) -> list[Seen]:

@@ -10,7 +10,7 @@ FRONT = 1.5
 
 # Width takes a mode this far from the null of a curve to that of a sheet. With more, flat strips
 # and tubes would be cut too often.
-WIDTH = 0.55
+WIDTH = 0.57
 
 # A loop's evidence grows with its steps, up to this many points along it but at least this many
 # steps. Noise closes very long cycles round small holes, and a short one is often an accident of

@@ -38,6 +38,14 @@ def surprise_of(found: Dip, copies: float = 1.0) -> float:
     return float(null.surprise(found.kind, found.evidence / copies, found.size / copies))
 
 
+def _dimension(points: np.ndarray) -> float:
+    """In how many directions they spread, each counted by its variance."""
+    centred = points - points.mean(axis=0)
+    centred /= np.abs(centred).max() or 1.0
+    scatter = centred.T @ centred
+    return float(min(np.trace(scatter) ** 2 / max(np.sum(scatter**2), 1e-9), 100))
+
+
 class Groups:
     """Sets of *patches*, which are small enough to be flat.
 
@@ -47,6 +55,9 @@ class Groups:
     Attributes:
         group: For each patch, its group.
         cuts: For each two groups that touch, the lesser number first.
+        is_sparse: Whether most patches have too few rows to fill their dimensions. Only then is
+            evidence pooled: the waist between two well-filled patches of one sheet is a valley too.
+        is_sheet: Whether they fill one or two dimensions. Distances then show more than axes do.
     """
 
     def __init__(
@@ -64,6 +75,10 @@ class Groups:
         self.centres = np.array([points[rows].mean(axis=0) for rows in self.rows])
         self.group = np.arange(len(self.rows))
         self.cuts: dict[tuple[int, int], Cut] = {}
+        dimensions = np.array([_dimension(points[rows]) for rows in self.rows])
+        are_few = self.sizes < 2 * 3**dimensions  # Two rows to a cell, and three cells each way.
+        self.is_sparse = bool(2 * self.sizes[are_few].sum() > len(patch))
+        self.is_sheet = not self.is_sparse and round(np.median(dimensions[patch])) <= 2
 
     def start(self, group: np.ndarray, budget: Budget) -> None:
         self.group = group.copy()
@@ -77,9 +92,10 @@ class Groups:
 
         With `jointly`, the weak cuts may also have it together, and then share it.
         """
+        jointly = jointly and self.is_sparse and not count
         while self.cuts and len(np.unique(self.group)) > (count or 1):
             weak = [pair for pair, cut in self.cuts.items() if cut.surprise < needed]
-            if weak and jointly and not count and (joint := self._together(weak)) >= needed:
+            if weak and jointly and (joint := self._together(weak)) >= needed:
                 self.cuts |= {pair: self.cuts[pair]._replace(surprise=joint) for pair in weak}
                 return
             if not (weak or count):
@@ -95,7 +111,7 @@ class Groups:
             renamed = sorted(one if own == other else own for own in pair)
             before.setdefault(tuple(renamed), []).append(self.cuts.pop(pair))
         self._test_around(one, budget)
-        for pair in [pair for pair in self.cuts if pair in before]:
+        for pair in [pair for pair in self.cuts if pair in before and self.is_sparse]:
             old = min(before[pair], key=lambda cut: cut.surprise)
             if old.surprise > self.cuts[pair].surprise:
                 self.cuts[pair] = old._replace(touch=self.cuts[pair].touch)

@@ -52,6 +52,7 @@ def _of_axes(kind: str, size: int, rng: np.random.Generator) -> float:
     patches = patches_of(sites.members, in_turn(budget), budget)
     points[sites.site] = points.copy()
     groups, most = Groups(points, patches.graph, patches.patch, None, lambda dip: dip.evidence), 0.0
+    groups.is_sparse = True  # The worse case.
     groups.start(groups.group, budget)
     while groups.cuts:
         most = max(most, min(cut.surprise for cut in groups.cuts.values()))
