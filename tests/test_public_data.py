@@ -74,3 +74,11 @@ def test_flawed_real_data_joins_up_in_the_end(public_data, name):
 def test_find_has_the_known_counts(public_data, name, counts):
     dataset = subrips.read(public_data / name)
     assert subrips.find(dataset, max_degree=len(counts) - 1).counts == counts
+
+
+@pytest.mark.slow
+def test_each_turning_object_keeps_its_own_loop(public_data):
+    with np.load(public_data / "real" / "coil20.npz") as file:
+        found, objects = subrips.find(file["X"]), file["y"]
+    assert len(found[1]) >= 9
+    assert all(len(set(objects[loop.points])) <= 2 for loop in found[1])

@@ -41,6 +41,19 @@ class _Proven(NamedTuple):
     is_cut_away: bool
 
 
+def _at_home(proven: _Proven, seen: Sequence[Seen]) -> _Proven:
+    """Without the bars whose walks lie mostly outside their loop's part: they are other holes."""
+    bars = {
+        k: {
+            r: bar
+            for r, bar in own.items()
+            if np.isin(bar.members, seen[k].part.sites).mean() > 0.5
+        }
+        for k, own in proven.bars.items()
+    }
+    return proven._replace(bars={k: own for k, own in bars.items() if own})
+
+
 class Prover(NamedTuple):
     """`sparsity` says which sites are peaks, and which a loop should keep to."""
 
@@ -165,7 +178,7 @@ class Prover(NamedTuple):
         proven = self._in_parts(tasks, seen, draft, is_reported)
         if is_reported and any(own.is_cut_away for own in proven):
             everything = np.arange(len(self.sparsity)), [*range(len(seen))]
-            whole = self._in_parts([everything], seen, draft, True)
+            whole = [_at_home(own, seen) for own in self._in_parts([everything], seen, draft, True)]
             proven = max(proven, whole, key=lambda own: sum(len(part.bars) for part in own))
         bars: list[Bars] = [{} for _ in seen]
         found = list(found)
