@@ -128,8 +128,10 @@ def _is_whole(tree: Tree, leaf: Leaf) -> bool:
     loops = [own.loop for own in leaf.loops if not own.loop.has_gap]
     if any(loop.surprise >= 2 * null.needed(tree.test.alpha) for loop in loops):
         return True
-    walks = np.concatenate([loop.walk for loop in loops] or [[]])
-    return bool(loops) and thickness(tree.members, tree.inliers(leaf.part), walks) <= THIN
+    if not loops:
+        return False
+    walks = np.concatenate([loop.walk for loop in loops])
+    return thickness(tree.members, tree.inliers(leaf.part), walks) <= THIN
 
 
 def _shown(tree: Tree) -> tuple[int, int]:
