@@ -1,6 +1,7 @@
 import gc
 import random
 import signal
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -56,6 +57,13 @@ def ctrl_c_works():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def no_figure_is_open():
+    """A test that counts figures must not see those of another file."""
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture(scope="session")
