@@ -12,7 +12,7 @@ from ...metric.graph import Graph
 from ...metric.members import Members, apart, distances_of
 from ...metric.tours import matched
 from . import null
-from .constants import LEVELS, LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES
+from .constants import CELL_REACH, LEVELS, LOOP_POINTS, LOOP_ROOM, LOOP_STEPS, PASSES
 from .cycles import Cycles, cycles, shortening
 from .modes import Sample, cores
 from .paths import Paths
@@ -185,7 +185,13 @@ def loops_of(
     """The significant ones, and the best of the others if there are none."""
     passed = [[one for one in own if one.surprise >= null.needed(alpha)] for own in levels[::-1]]
     found: list[Loop] = []
-    for own in sorted(passed, key=lambda own: -sum(not loop.has_gap for loop in own)):
+
+    def merit(own: list[Loop]) -> tuple[int, bool]:
+        """A walk whose steps are nearly as long as its hole is wide is hard to prove."""
+        has_room = all(loop.death >= CELL_REACH * loop.birth for loop in own)
+        return sum(not loop.has_gap for loop in own), has_room
+
+    for own in sorted(passed, key=merit, reverse=True):
         twin = matched(sample.members, [loop.walk for loop in own], [loop.walk for loop in found])
         for loop, k in zip(own, twin):
             if k < 0:
